@@ -1,0 +1,24 @@
+"""Exact, lazy, unit-checked moist thermodynamics for xarray. Importing it registers `ds.moist`.
+
+The names in `__all__` are the public API; the modules are private.
+"""
+
+from .accessor import MoistAir
+from .errors import InputError, SuspectDataWarning, UnitError
+from .fields.standard import normal_gravity, standard_atmosphere
+from .physics.atmosphere import EARTH, Atmosphere
+from .sample import sample
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "EARTH",
+    "Atmosphere",
+    "InputError",
+    "MoistAir",
+    "SuspectDataWarning",
+    "UnitError",
+    "normal_gravity",
+    "sample",
+    "standard_atmosphere",
+]

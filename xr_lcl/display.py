@@ -1,0 +1,128 @@
+"""What `ds.moist` shows: each role's variable and why, and what can be derived."""
+
+import dataclasses
+import textwrap
+from html import escape
+
+from .errors import InputError
+from .fields.air import Air
+from .fields.declare import FIELDS, derivable
+from .inputs.cures import Request, explained
+from .inputs.discovery import Discovery
+from .inputs.producers import LEVELS, SURFACE
+from .physics.atmosphere import EARTH
+
+_HEADINGS = ("role", "variable", "unit", "why")
+_WIDTH = 96
+
+
+@dataclasses.dataclass
+class _Section:
+    title: str
+    rows: list[tuple[str, str, str, str]] = dataclasses.field(default_factory=list)
+    fields: list[str] = dataclasses.field(default_factory=list)
+    problem: str = ""
+
+
+def _sections(request: Request) -> list[_Section]:
+    try:
+        discovery = Discovery(request)
+    except InputError:
+        return [_section("", request)]
+    sides = {air.side == LEVELS for air in discovery.air_sets}
+    if request.side is not None or len(sides) < 2:
+        return [_section(f".{request.side}" if request.side else "", request)]
+    apart = [_section(f".{side}", request.on(side)) for side in (SURFACE, LEVELS)]
+    return [*apart, _Section("Both together, for columns", fields=_fields(discovery))]
+
+
+def _section(title: str, request: Request) -> _Section:
+    def needs(request: Request) -> None:
+        air = Air(Discovery(request))
+        _ = air.T, air.log_rh, air.p
+
+    section = _Section(title)
+    try:
+        explained(request, needs)
+    except InputError as error:
+        section.problem = str(error)
+    try:
+        discovery = Discovery(request)
+        section.fields = _fields(discovery)
+        for role, found in discovery.in_use().items():
+            why = found.why
+            if role == "relative_humidity":
+                why += "; over {}, {}".format(*discovery.rh_over())
+            section.rows.append(
+                (role, found.name, "missing" if found.unit is None else found.unit[:30], why)
+            )
+        if discovery.air_sets and discovery.vertical is not None:
+            section.rows.append(
+                ("vertical", str(discovery.vertical), "", "the dimension of the levels")
+            )
+        if discovery.atmosphere != EARTH:
+            section.rows.append(("atmosphere", "not EARTH", "", "given"))
+    except InputError:
+        pass  # the problem above already says why
+    return section
+
+
+def _fields(discovery: Discovery) -> list[str]:
+    def works(name: str) -> bool:
+        try:
+            FIELDS[name].recipe(Air(discovery))
+        except InputError:
+            return False
+        return True
+
+    return list(filter(works, derivable()))
+
+
+def text(request: Request) -> str:
+    lines = ["<xr_lcl.MoistAir>"]
+    for section in _sections(request):
+        lines += [section.title] if section.title else []
+        widths = [max(map(len, column)) for column in zip(*section.rows, strict=True)]
+        for row in section.rows:
+            lines.append("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+        if section.problem:
+            lines.append(textwrap.indent(f"Not settled: {section.problem}", "  "))
+        listed = f"Can derive: {', '.join(section.fields) or 'nothing'}"
+        lines.append(textwrap.fill(listed, _WIDTH, initial_indent="  ", subsequent_indent="    "))
+    return "\n".join(lines)
+
+
+# Colours are the page's own or translucent, so that light and dark themes both work.
+_STYLE = """<style>
+.xr-lcl {max-width: 60em; font-size: 13px; line-height: 1.5}
+.xr-lcl h4 {margin: .8em 0 .2em; font-size: 1em}
+.xr-lcl table {border-collapse: collapse; margin: .3em 0; color: inherit; font-size: 1em}
+.xr-lcl th, .xr-lcl td {text-align: left; padding: .15em 1.2em .15em 0; border-bottom: 1px solid #8884}
+.xr-lcl th {font-weight: normal; opacity: .7}
+.xr-lcl code {background: #8882; color: inherit; padding: 0 .3em; border-radius: 3px}
+.xr-lcl pre {white-space: pre-wrap; color: inherit; background: #e902; margin: .4em 0; padding: .4em .7em;
+  border-left: 3px solid #e90}
+.xr-lcl summary {cursor: pointer}
+</style>"""
+
+
+def html(request: Request) -> str:
+    parts = [_STYLE, '<div class="xr-lcl"><b>xr_lcl.MoistAir</b>']
+    for section in _sections(request):
+        if section.title:
+            parts.append(f"<h4>{escape(section.title)}</h4>")
+        if section.rows:
+            parts.append("<table><tr>" + "".join(f"<th>{h}</th>" for h in _HEADINGS) + "</tr>")
+            for row in section.rows:
+                role, name, unit, why = map(escape, row)
+                parts.append(
+                    f"<tr><td>{role}</td><td><code>{name}</code></td><td>{unit}</td><td>{why}</td></tr>"
+                )
+            parts.append("</table>")
+        if section.problem:
+            parts.append(f"<pre>{escape(section.problem)}</pre>")
+        listed = " ".join(f"<code>{name}</code>" for name in section.fields)
+        parts.append(
+            f"<details><summary>Can derive {len(section.fields)} fields</summary>{listed}</details>"
+        )
+    return "\n".join([*parts, "</div>"])

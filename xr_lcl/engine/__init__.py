@@ -1,0 +1,1 @@
+"""Runs formulas over labelled arrays: graph, blocks, compiled loops, checks and labels."""

@@ -1,0 +1,87 @@
+"""Keeps machine code on disk between processes.
+
+numba's own cache raises where no folder is writable, misses edits to a formula in another
+file, and keeps an index that processes can corrupt by writing together. Here each loop is one
+file, written whole or not at all, and named by a digest of all that its code depends on.
+"""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import platformdirs
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def _digest_sources() -> str | None:
+    files = sorted([*_PACKAGE.glob("physics/*.py"), *_PACKAGE.glob("engine/*.py")])
+    try:
+        return (
+            hashlib.sha256(b"\0".join(f.read_bytes() for f in files)).hexdigest() if files else None
+        )
+    except OSError:
+        return None
+
+
+# Taken at import, so that it describes the code that is loaded even if the files then change.
+_SOURCES = _digest_sources()
+
+
+def attach_cache(
+    loop: Callable[..., Any], formula: Callable[..., Any], signature: Any, **options: Any
+) -> Any:
+    """A numba dispatcher for a formula's loop that looks on disk before it compiles."""
+    what = (formula.__module__, formula.__name__, str(signature))
+    tools = (_SOURCES, sys.version, numba.__version__, llvmlite.__version__)
+    digest = hashlib.sha256(repr((what, tools)).encode()).hexdigest()[:32]
+    # Machine code is linked by name, so loops from different processes must not share one.
+    loop.__qualname__ = f"{formula.__name__}_{digest}"
+    dispatcher = numba.njit(**options)(loop)
+    if _SOURCES and formula.__module__.startswith(f"{_PACKAGE.name}.physics."):
+        dispatcher._cache = _FileCache(loop.__qualname__)
+    return dispatcher
+
+
+class _FileCache(NullCache):
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _path(self, codegen: Any) -> Path:
+        folder = os.environ.get("XR_LCL_CACHE_DIR") or platformdirs.user_cache_dir("xr_lcl")
+        processor = hashlib.sha256(repr(codegen.magic_tuple()).encode()).hexdigest()[:8]
+        return Path(folder) / f"{self._name}_{processor}"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            stored = self._path(target_context.codegen()).read_bytes()
+        except OSError:
+            return None
+        checksum, payload = stored[:32], stored[32:]
+        if hashlib.sha256(payload).digest() != checksum:
+            return None
+        target_context.refresh()
+        return CompileResult._rebuild(target_context, *pickle.loads(payload))
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:  # addresses in this process
+            return
+        payload = serialize.dumps(cres._reduce())
+        path = self._path(cres.codegen)
+        with contextlib.suppress(OSError):  # the next process will compile again
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+                draft = Path(folder) / path.name
+                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+                draft.replace(path)

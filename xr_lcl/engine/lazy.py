@@ -1,0 +1,98 @@
+"""Runs a program over dask arrays: one task for each chunk, whatever the number of fields."""
+
+import math
+import operator
+import uuid
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+from dask.base import tokenize
+
+from .blocks import run
+from .checks import warn_from_task
+from .program import Program
+
+Chunks = dict[Hashable, tuple[int, ...]]
+
+
+class _Task:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.call = uuid.uuid4().hex  # lets chunks share a warning; no part of the result
+
+    def __dask_tokenize__(self) -> str:
+        return self.program.describe()
+
+    def __call__(self, *arrays: Any) -> tuple[Any, ...]:
+        outputs, findings = run(self.program, arrays, split=False)
+        for message in findings.messages():
+            warn_from_task(self.call, message)
+        return tuple(outputs)
+
+
+def run_lazily(
+    program: Program,
+    variables: Sequence[xr.Variable],
+    sizes: Mapping[Hashable, int],
+    vertical: Hashable | None,
+) -> list[da.Array]:
+    """The outputs as dask arrays, with `vertical` last, chunked as the first input that is."""
+    wanted: Chunks = {dim: (size,) for dim, size in sizes.items()}
+    for variable in reversed(variables):
+        wanted.update(variable.chunksizes)
+    chunks = wanted if vertical is None else _whole_columns(wanted, vertical)
+    across = tuple(dim for dim in sizes if dim != vertical)
+    axis = {dim: k for k, dim in enumerate((*across, vertical))}
+
+    operands: list[Any] = []
+    for variable in variables:
+        dims = (*across, vertical) if vertical in variable.dims else across
+        present = [dim for dim in dims if dim in variable.dims]
+        chunked = (
+            variable.to_base_variable()
+            .chunk({dim: chunks[dim] for dim in present})
+            .transpose(*present)
+        )
+        array = da.asarray(chunked.data)
+        if len(present) < len(dims):
+            array = array[tuple(slice(None) if dim in present else None for dim in dims)]
+        operands += [array, tuple(axis[dim] for dim in dims)]
+
+    task, index = _Task(program), tuple(range(len(across)))
+    token = tokenize(task, *(array.name for array in operands[::2]))
+    together = da.blockwise(
+        *(task, index, *operands),
+        name=f"moist-{token}",
+        meta=np.empty((0,) * len(index), object),
+        concatenate=True,
+        align_arrays=False,
+        adjust_chunks={axis[dim]: chunks[dim] for dim in across},
+    )
+    outputs = []
+    for k, slot in enumerate(program.outputs):
+        levels = {axis[vertical]: sizes[vertical]} if program.slots[slot].on_levels else {}
+        array = da.blockwise(
+            *(operator.getitem, (*index, *levels), together, index, k, None),
+            name=f"moist-field-{tokenize(token, k)}",
+            meta=np.empty((0,) * (len(index) + len(levels)), program.dtype),
+            new_axes=levels,
+        )
+        outputs.append(array.rechunk(tuple(wanted[d] for d in (*across, vertical)[: array.ndim])))
+    return outputs
+
+
+def _whole_columns(chunks: Chunks, vertical: Hashable) -> Chunks:
+    """Join the vertical chunks, and cut the others so that no chunk grows."""
+    budget = math.prod(map(max, chunks.values()))
+    result = {**chunks, vertical: (sum(chunks[vertical]),)}
+    for dim, lengths in chunks.items():
+        size = math.prod(map(max, result.values()))
+        if size > budget and dim != vertical:
+            most = max(max(lengths) * budget // size, 1)
+            result[dim] = tuple(
+                min(most, length - start) for length in lengths for start in range(0, length, most)
+            )
+    return result

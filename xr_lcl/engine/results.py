@@ -1,0 +1,100 @@
+"""From nodes to labelled arrays."""
+
+import dataclasses
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..inputs.align import Frame, align
+from ..inputs.sources import Source
+from .blocks import run
+from .checks import warn
+from .nodes import Node, sources_of
+from .program import Row, assemble
+
+
+@dataclasses.dataclass(frozen=True)
+class Result:
+    """A field before it is computed: its node, and all that its attributes say of it."""
+
+    node: Node
+    units: str  # in a spelling that both UDUNITS and plain pint read: "K/km", not "K km-1"
+    long_name: str
+    references: str
+    standard_name: str | None = None
+    method: str = "exact"
+    is_difference: bool = False  # of temperatures, where the unit is plain K
+    narrow: bool = False  # whether float32 arithmetic keeps the stated accuracy
+    attrs: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+
+
+def evaluate(
+    results: Mapping[str, Result], vertical: Hashable | None = None
+) -> tuple[dict[str, xr.Variable], Frame]:
+    """Compute fields in one pass over their inputs, or build the graph that will."""
+    # Results take their order of dimensions, chunks, dtype and registry from the first source.
+    sources = sorted(sources_of(*(r.node for r in results.values())), key=Source.precedence)
+    frame = align(sources)
+    variables = frame.variables
+    dtype = _float_for(variables[0]) if variables else "float64"
+    program = assemble(
+        [(r.node, dtype if r.narrow else "float64") for r in results.values()],
+        [
+            (s, Row(_float_for(v), vertical in v.dims))
+            for s, v in zip(sources, variables, strict=True)
+        ],
+        dtype,
+    )
+    across = tuple(dim for dim in frame.sizes if dim != vertical)
+    arrays: list[Any]
+    if any(variable.chunks is not None for variable in variables):
+        from .lazy import run_lazily  # dask.array is slow to import
+
+        arrays = run_lazily(program, variables, frame.sizes, vertical)
+    else:
+        inputs = [
+            _with_axes(v, (*across, vertical) if vertical in v.dims else across) for v in variables
+        ]
+        arrays, findings = run(program, inputs, split=True)
+        for message in findings.messages():
+            warn(message)
+
+    labelled = {}
+    for (name, result), array in zip(results.items(), arrays, strict=True):
+        variable = xr.Variable(
+            (*across, vertical)[: array.ndim], array, _attributes(result, frame, dtype)
+        )
+        if array.ndim > len(across):
+            variable = variable.transpose(*frame.sizes)
+        if sources and sources[0].quantity is not None:
+            quantity = sources[0].quantity(variable.data, variable.attrs.pop("units"))
+            variable = xr.Variable(variable.dims, quantity, variable.attrs)
+        labelled[name] = variable
+    return labelled, frame
+
+
+def _float_for(variable: xr.Variable) -> str:
+    return "float32" if (variable.dtype.kind, variable.dtype.itemsize) == ("f", 4) else "float64"
+
+
+def _with_axes(variable: xr.Variable, dims: tuple[Hashable, ...]) -> Any:
+    """The values with one axis for each of `dims`, without a copy."""
+    values = variable.values.transpose([variable.dims.index(d) for d in dims if d in variable.dims])
+    return values[(*(slice(None) if d in variable.dims else None for d in dims), ...)]
+
+
+def _attributes(result: Result, frame: Frame, dtype: str) -> dict[str, Any]:
+    attrs: dict[str, Any] = {"units": result.units, "long_name": result.long_name}
+    if result.standard_name:
+        attrs["standard_name"] = result.standard_name
+    if "K" in result.units:
+        on_scale = result.units == "K" and not result.is_difference
+        attrs["units_metadata"] = f"temperature: {'on_scale' if on_scale else 'difference'}"
+    attrs.update(method=result.method, references=result.references)
+    for key, value in result.attrs.items():
+        attrs[key] = np.array(value, dtype) if key == "flag_values" else value
+    if frame.grid_mapping:
+        attrs["grid_mapping"] = frame.grid_mapping
+    return attrs

@@ -1,0 +1,1 @@
+"""The fields, by topic: each one's signature, docstring and metadata."""

@@ -1,0 +1,226 @@
+"""The user's air: discovered inputs, checked and turned into the nodes that formulas take."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from ..engine.checks import Watch
+from ..engine.nodes import Call, Input
+from ..errors import check_option
+from ..inputs.discovery import HUMIDITY, Discovery
+from ..inputs.roles import NEED_PRESSURE, RH_OVER
+from ..inputs.sources import Source
+from ..inputs.units import Measure
+from ..physics import arithmetic, reading, saturation
+from ..physics.atmosphere import Atmosphere
+from ..physics.elementary import NAN
+from ..physics.reading import LEAST_Q, LEAST_RH, MOST_RH, SLACK, Conversion
+from ..physics.saturation import Blend
+from .state import State
+
+Range = tuple[float, float]
+
+TINY, HUGE = 1e-30, 1e30  # for limits that exclude only zero or infinity, in float32 too
+HEIGHTS = (-5e3, 1e6)  # m
+
+_NEED_TEMPERATURE = ("dewpoint_depression", "relative_humidity", "wet_bulb")
+
+
+@dataclasses.dataclass(frozen=True)
+class Changes:
+    """How `sensitivity` varies the air."""
+
+    atmosphere: Atmosphere | None = None
+    # Another kind of humidity to take as the input, and how to get it from the real one.
+    humidity: tuple[str, Callable[["Air"], Any]] | None = None
+    nudges: Mapping[str, Callable[[Any], Any]] = dataclasses.field(default_factory=dict)
+
+
+class Air(State):
+    """What a field is written against. One is made for each field of each call."""
+
+    def __init__(
+        self, discovery: Discovery, changes: Changes | None = None, parent: "Air | None" = None
+    ) -> None:
+        self.discovery, self.changes = discovery, changes or Changes()
+        super().__init__(self.changes.atmosphere or discovery.atmosphere)
+        self.root: Air = self if parent is None else parent.root
+        self._witnesses: dict[str, Any] = {}
+        self._vapors: dict[tuple[Any, Any], Call] = {}
+        # Only the root's are filled in.
+        self.used: dict[Source, None] = {}
+        self.notes: dict[str, str] = {}
+        self.vertical: Any = None
+
+    def beside(self, discovery: Discovery) -> "Air":
+        """Other air that takes part in the same field."""
+        return Air(discovery, self.changes, self)
+
+    def read(self, source: Source, limits: Range | None = None, *, needed: bool = True) -> Any:
+        """A source in SI, NaN where it is impossible. Only one that is needed warns."""
+        conversion = Conversion(source.scale, source.offset, *(limits or self.limits(source.role)))
+        if needed:
+            self.root.used[source] = None
+        watch = _watch(source, conversion) if needed else None
+        node = Call(reading.checked, (Input(source), conversion), watch)
+        return node if source.is_argument else self._nudged(source.role, node)
+
+    def argument(
+        self, name: str, value: object, measure: Measure, example: str, limits: Range
+    ) -> Any:
+        """A method's argument in SI."""
+        return self.read(self.discovery.argument(name, value, [measure], example), limits)
+
+    def _nudged(self, role: str, node: Any) -> Any:
+        return self.changes.nudges[role](node) if role in self.changes.nudges else node
+
+    def limits(self, role: str) -> Range:
+        """The values that are possible, in SI."""
+        atmosphere = self.atmosphere
+        (coldest, warmest), (least_p, most_p) = (
+            atmosphere.temperature_range,
+            atmosphere.pressure_range,
+        )
+        if role == "surface_pressure" or (role == "pressure" and self.discovery.near_surface):
+            return atmosphere.surface_pressure_range
+        return {
+            "pressure": (max(least_p, TINY), most_p),
+            "to": (max(least_p, TINY), most_p),
+            "specific_humidity": (LEAST_Q * SLACK, 1.0),
+            "mixing_ratio": (LEAST_Q * SLACK, 1.0),
+            "condensate": (0.0, 1.0),
+            "vapor_pressure": (LEAST_RH * most_p, most_p),
+            "dewpoint_depression": (coldest - warmest, warmest - coldest),
+            "relative_humidity": (LEAST_RH * SLACK, MOST_RH * SLACK),
+            "height": HEIGHTS,
+            "surface_height": HEIGHTS,
+            "gravity": (atmosphere.g / 2, atmosphere.g * 2),
+        }.get(role, (coldest, warmest))
+
+    @cached_property
+    def T(self) -> Any:  # type: ignore[override]
+        return self.read(self.discovery.require("temperature"))
+
+    @cached_property
+    def p(self) -> Any:  # type: ignore[override]
+        return self.read(self.discovery.require("pressure"))
+
+    @cached_property
+    def z(self) -> Any:
+        return self.read(self.discovery.require("height"))
+
+    @cached_property
+    def g(self) -> Any:  # type: ignore[override]
+        return self.gravity_or(self.atmosphere.g)
+
+    def gravity_or(self, default: float) -> Any:
+        source = self.discovery.find("gravity")
+        return self._nudged("gravity", default) if source is None else self.read(source)
+
+    @cached_property
+    def rl(self) -> Any:
+        source = self.discovery.find("condensate")
+        return 0.0 if source is None else self.read(source)
+
+    @property
+    def holds_ice(self) -> bool:
+        source = self.discovery.find("condensate")
+        return source is not None and source.candidate.variable.attrs.get("phase") == "ice"
+
+    def log_saturation(self, over: str, curves: Sequence[Any] = (), T: Any = None) -> Any:
+        """ln es for a choice of `over`, from ln of the curves over liquid and ice."""
+        check_option("over", over, RH_OVER)
+        T = self.T if T is None else T
+        phases = (self.atm.liquid, self.atm.ice)
+        liquid, ice = curves or [self.call(saturation.log_saturation, T, phase) for phase in phases]
+        if over in ("liquid", "ice"):
+            return liquid if over == "liquid" else ice
+        if over in saturation.BLENDS:
+            self.require_earth(
+                f"The blend {over!r}", 'Use "liquid", "ice" or "ice_below_freezing".'
+            )
+        blend = saturation.BLENDS.get(
+            over, Blend(self.atmosphere.Ttrip, self.atmosphere.Ttrip, 0.0)
+        )
+        return self.call(saturation.log_blend, T, liquid, ice, blend)
+
+    @property
+    def humidity_kind(self) -> str:
+        return (
+            self.changes.humidity[0]
+            if self.changes.humidity
+            else self.discovery.require(HUMIDITY).role
+        )
+
+    @property
+    def e(self) -> Any:
+        return self._read_vapor(pressure=self.humidity_kind in NEED_PRESSURE)[0]
+
+    @property
+    def q(self) -> Any:  # type: ignore[override]
+        return self._read_vapor(
+            pressure=self.humidity_kind not in ("specific_humidity", "mixing_ratio")
+        )[1]
+
+    @property
+    def log_e(self) -> Any:
+        return self.e[2]
+
+    @property
+    def log_rh(self) -> Any:
+        return self._read_vapor(pressure=self.humidity_kind in NEED_PRESSURE, temperature=True)[3]
+
+    @cached_property
+    def humidity_value(self) -> Any:
+        """The input humidity in SI."""
+        if self.changes.humidity is None:
+            return self.read(self.discovery.require(HUMIDITY))
+        kind, convert = self.changes.humidity
+        return self._nudged(kind, convert(Air(self.discovery, Changes(), self)))
+
+    def _read_vapor(self, *, pressure: bool, temperature: bool = False) -> Call:
+        # Asking is what makes an input required, and its bad values worth a warning.
+        temperature = temperature or self.humidity_kind in _NEED_TEMPERATURE
+        T = self.T if temperature else self._witness("temperature")
+        p = self.p if pressure else self._witness("pressure")
+        if (T, p) not in self._vapors:
+            self._vapors[T, p] = self._vapor_with(T, p)
+        return self._vapors[T, p]
+
+    def _witness(self, role: str) -> Any:
+        """An input that the field may not need, to check the humidity against; else NaN."""
+        if role not in self._witnesses:
+            source = self.discovery.witness(role)
+            self._witnesses[role] = NAN if source is None else self.read(source, needed=False)
+        return self._witnesses[role]
+
+    def _vapor_with(self, T: Any, p: Any) -> Call:
+        kind, value, source = (
+            self.humidity_kind,
+            self.humidity_value,
+            self.discovery.require(HUMIDITY),
+        )
+        liquid = self.atm.liquid
+        known = {"T": T, "p": p, "log_es": self.call(saturation.log_saturation, T, liquid)}
+        if kind == "dewpoint_depression":
+            limits = Conversion(1.0, 0.0, *self.atmosphere.temperature_range)
+            watch = dataclasses.replace(
+                _watch(source, limits), role="dewpoint that it gives", unit="K"
+            )
+            value = Call(reading.checked, (self.call(arithmetic.minus, T, value), limits), watch)
+        if kind in ("dewpoint", "dewpoint_depression", "frost_point"):
+            phase = self.atm.ice if kind == "frost_point" else liquid
+            value, kind = self.call(saturation.log_saturation, value, phase), "log_vapor_pressure"
+        if kind == "relative_humidity":
+            over = "liquid" if self.changes.humidity else self.discovery.rh_over()[0]
+            known["log_reference"] = self.log_saturation(over, T=T)
+            self.root.notes["input_rh_over"] = over
+        vapor = self.call(reading.READERS[kind], value, **known)
+        watch = _watch(source, Conversion(source.scale, source.offset, *self.limits(source.role)))
+        return dataclasses.replace(vapor, watch=watch)
+
+
+def _watch(source: Source, conversion: Conversion) -> Watch:
+    c = source.candidate
+    return Watch(c.name, source.role, c.unit or "1", source.measure, conversion, c.dims == ())

@@ -1,0 +1,211 @@
+"""The levels at which lifted air saturates or freezes."""
+
+from typing import Any, Literal, get_args
+
+from ..engine.results import Result
+from ..errors import check_option
+from ..physics import approximate_lcl, arithmetic, daidzic, saturation
+from ..physics import cloud_levels as physics
+from ..physics.elementary import INF
+from .air import Air
+from .declare import field, fields
+from .papers import DAIDZIC_LCL, ROMPS
+
+Datum = Literal["parcel", "sea_level"]
+Method = Literal[
+    "romps", "bolton", "espy", "lawrence", "lawrence_linear", "faa", "daidzic", "daidzic_iterative"
+]
+
+_APPROXIMATIONS: dict[str, tuple[Any, str]] = {
+    "bolton": (approximate_lcl.bolton, f"{ROMPS}, (2)"),
+    "espy": (approximate_lcl.espy, f"{ROMPS}, (1)"),
+    "lawrence": (approximate_lcl.lawrence, f"{ROMPS}, (3)"),
+    "lawrence_linear": (approximate_lcl.lawrence_linear, f"{DAIDZIC_LCL}, (2)"),
+    "faa": (approximate_lcl.faa, f"{DAIDZIC_LCL}, (5)"),
+    "daidzic": (daidzic.explicit_lcl, f"{DAIDZIC_LCL}, (6)-(8), (20)"),
+    "daidzic_iterative": (daidzic.iterative_lcl, f"{DAIDZIC_LCL}, (18), (22)"),
+}
+LCL_STANDARD_NAME = "atmosphere_lifting_condensation_level"
+
+
+@field
+def lcl(
+    air: Air, *, method: Method = "romps", clip: bool = True, datum: Datum = "parcel"
+) -> Result:
+    """Height of the lifting condensation level, in m.
+
+    Parameters
+    ----------
+    method
+        "romps" is the exact solution, Romps (2017), (22). The others are published
+        approximations, for comparison.
+    clip
+        Whether supersaturated air gives 0 m, in place of the level's negative height.
+    datum
+        Measure from the "parcel", or from "sea_level", which needs the parcel's height.
+    """
+    return _condensation(air, method, clip, datum, whole=False)["lcl"]
+
+
+@fields
+def lcl_state(
+    air: Air, *, method: Method = "romps", clip: bool = True, datum: Datum = "parcel"
+) -> dict[str, Result]:
+    """The LCL's height in m, pressure in Pa and temperature in K. Options as for `lcl`."""
+    return _condensation(air, method, clip, datum, whole=True)
+
+
+@field
+def ldl(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> Result:
+    """Height of the lifting deposition level, where air saturates over ice, in m."""
+    return _deposition(air, clip, datum)["ldl"]
+
+
+@fields
+def ldl_state(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> dict[str, Result]:
+    """The LDL's height in m, pressure in Pa and temperature in K."""
+    return _deposition(air, clip, datum)
+
+
+@field
+def lfl(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> Result:
+    """Height of the lifting freezing level, where aerosols freeze, in m.
+
+    NaN where the LCL is warmer than 235 K, since droplets then form first.
+    """
+    return _freezing(air, clip, datum)["lfl"]
+
+
+@fields
+def lfl_state(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> dict[str, Result]:
+    """The LFL's height in m, pressure in Pa and temperature in K."""
+    return _freezing(air, clip, datum)
+
+
+@field
+def cloud_base(air: Air, *, datum: Datum = "parcel") -> Result:
+    """Height at which lifted air must become cloudy, in m: the lower of the LCL and the LFL."""
+    height = air.call(physics.level_height, cooling=_to_cloud(air))
+    node, above = _from_datum(air, height, datum)
+    return Result(node, "m", f"cloud base above {above}", f"{ROMPS}, section 6")
+
+
+@field
+def ice_supersaturated_depth(air: Air) -> Result:
+    """Depth of the layer under the cloud base that is supersaturated over ice, in m."""
+    cooling = air.call(arithmetic.excess, _to_cloud(air), _to_deposition(air, 0.0))
+    node = air.call(physics.level_height, cooling=cooling)
+    return Result(node, "m", "depth of the ice-supersaturated layer", f"{ROMPS}, section 6")
+
+
+@field
+def lcl_uncertainty(air: Air) -> Result:
+    """Uncertainty of the LCL that comes from that of the saturation curve, in m."""
+    node = _uncertainty(air, air.atm.liquid)
+    return Result(node, "m", "uncertainty of the lifting condensation level", f"{ROMPS}, (26)")
+
+
+@field
+def ldl_uncertainty(air: Air) -> Result:
+    """Uncertainty of the LDL that comes from that of the saturation curve, in m."""
+    node = _uncertainty(air, air.atm.ice)
+    return Result(node, "m", "uncertainty of the lifting deposition level", f"{ROMPS}, (27)")
+
+
+def _floor(clip: bool) -> float:
+    check_option("clip", clip, (True, False))
+    return 0.0 if clip else -INF
+
+
+def _to_condensation(air: Air, floor: float) -> Any:
+    return air.call(physics.cooling_to_saturation, floor=floor, phase=air.atm.liquid)
+
+
+def _log_rh_ice(air: Air) -> Any:
+    return air.call(arithmetic.minus, air.log_e, air.log_saturation("ice"))
+
+
+def _to_deposition(air: Air, floor: float) -> Any:
+    log_rh = _log_rh_ice(air)
+    return air.call(physics.cooling_to_saturation, log_rh=log_rh, floor=floor, phase=air.atm.ice)
+
+
+def _to_freezing(air: Air, floor: float) -> Any:
+    air.require_earth("The freezing of aerosols")
+    cooling = to_condensation = _to_condensation(air, floor)
+    log_rh_ice = _log_rh_ice(air)
+    for _ in range(6):
+        cooling = air.call(
+            physics.cooling_to_freezing, log_rh_ice=log_rh_ice, guess=cooling, floor=floor
+        )
+    return air.call(physics.where_aerosols_freeze, air.T, cooling, to_condensation)
+
+
+def _to_cloud(air: Air) -> Any:
+    return air.call(physics.first_cloud, air.cooling, _to_freezing(air, 0.0))
+
+
+def _uncertainty(air: Air, phase: Any) -> Any:
+    air.require_earth("The uncertainty of the saturation curves")
+    log_es = air.call(saturation.log_saturation, phase=phase)
+    heights = []
+    for factor in (0.0, air.call(physics.log_uncertainty_factor)):
+        q, log_rh = air.call(physics.moistened, log_es=log_es, log_factor=factor)
+        cooling = air.call(
+            physics.cooling_to_saturation, q=q, log_rh=log_rh, floor=-INF, phase=phase
+        )
+        heights.append(air.call(physics.level_height, q=q, cooling=cooling))
+    return air.call(arithmetic.minus, *heights)
+
+
+def _condensation(
+    air: Air, method: str, clip: bool, datum: str, *, whole: bool
+) -> dict[str, Result]:
+    """The height, and the rest of the state if `whole`: some heights need no pressure."""
+    check_option("method", method, get_args(Method))
+    if method == "romps":
+        state, paper = _state(air, _to_condensation(air, _floor(clip))), f"{ROMPS}, (22)"
+    else:
+        air.require_earth(f"method={method!r}", 'Use method="romps".')
+        formula, paper = _APPROXIMATIONS[method]
+        state = [air.call(approximate_lcl.clipped, air.call(formula), floor=_floor(clip))]
+        if whole and method.startswith("daidzic"):
+            state += air.call(daidzic.lcl_state, height=state[0])
+        elif whole:
+            state += _state(air, air.call(approximate_lcl.cooling_over, height=state[0]))[1:]
+    return _results(air, "lcl", "lifting condensation level", state, datum, paper, method)
+
+
+def _deposition(air: Air, clip: bool, datum: str) -> dict[str, Result]:
+    state = _state(air, _to_deposition(air, _floor(clip)))
+    return _results(air, "ldl", "lifting deposition level", state, datum, f"{ROMPS}, (23)")
+
+
+def _freezing(air: Air, clip: bool, datum: str) -> dict[str, Result]:
+    state = _state(air, _to_freezing(air, _floor(clip)))
+    return _results(air, "lfl", "lifting freezing level", state, datum, f"{ROMPS}, (24), (25)")
+
+
+def _state(air: Air, cooling: Any) -> list[Any]:
+    formulas = (physics.level_height, physics.level_pressure, physics.level_temperature)
+    return [air.call(formula, cooling=cooling) for formula in formulas]
+
+
+def _from_datum(air: Air, height: Any, datum: str) -> tuple[Any, str]:
+    check_option("datum", datum, get_args(Datum))
+    if datum == "parcel":
+        return height, "the parcel"
+    return air.call(arithmetic.plus, height, air.z), "sea level"
+
+
+def _results(
+    air: Air, name: str, level: str, state: list[Any], datum: str, paper: str, method: str = "romps"
+) -> dict[str, Result]:
+    height, above = _from_datum(air, state[0], datum)
+    standard_name = LCL_STANDARD_NAME if name == "lcl" and datum == "parcel" else None
+    # Only the exact LCL has been shown to keep its accuracy in float32.
+    shared: dict[str, Any] = {"method": method, "narrow": name == "lcl" and method == "romps"}
+    results = {name: Result(height, "m", f"{level} above {above}", paper, standard_name, **shared)}
+    for node, part, units in zip(state[1:], ("pressure", "temperature"), ("Pa", "K"), strict=False):
+        results[f"{name}_{part}"] = Result(node, units, f"{part} at the {level}", paper, **shared)
+    return results

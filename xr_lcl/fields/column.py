@@ -1,0 +1,150 @@
+"""The user's air as ordered columns, for the fields that need a profile."""
+
+from functools import cached_property
+from typing import Any
+
+from ..errors import InputError
+from ..inputs import units
+from ..inputs.discovery import HUMIDITY
+from ..inputs.producers import LEVELS
+from ..inputs.sources import Source
+from ..physics import arithmetic, columns, properties, saturation
+from ..physics.elementary import INF, NAN
+from .air import HEIGHTS, HUGE, Air
+from .state import Parcel, State
+
+
+class Column(State):
+    """Profiles that run up from the lowest level above ground, which is the 2 m air if any.
+
+    A field that is `humid` needs humidity, and skips the levels that lack it. One that is not
+    `by_pressure` can do with heights alone.
+    """
+
+    def __init__(self, air: Air, *, humid: bool, by_pressure: bool = True) -> None:
+        super().__init__(air.atmosphere)
+        discovery = air.discovery
+        if discovery.side is None and (aloft := discovery.on(LEVELS)).air_sets:
+            discovery = aloft
+        self.levels = levels = air.beside(discovery)
+        air.root.vertical = self._dim = discovery.require_vertical()
+        self._humid = humid
+        screen = discovery.screen()
+        self._screen = None if screen is None else air.beside(screen)
+
+        if by_pressure or discovery.find("pressure") or self._height is None:
+            self._check_varies(discovery.require("pressure"))
+            self.p_as_given = levels.p
+            ground = discovery.find("surface_pressure") if self._screen is None else None
+            ps = self._screen.p if self._screen else INF if ground is None else levels.read(ground)
+        else:
+            self.p_as_given = self.call(columns.stand_in_pressure, levels.read(self._height))
+            self._screen, ps = None, INF
+        surface: Any = NAN
+        if self._screen is not None:
+            surface = self.call(arithmetic.masked, self._screen.T, self._screen.q if humid else ps)
+        self.place = self.call(
+            columns.order, self.p_as_given, levels.T, levels.q if humid else 0.0, ps, surface
+        )
+        self.p = self._gather(self.p_as_given, ps)
+        self.T = self._gather(levels.T, surface)
+
+    def _check_varies(self, pressure: Source) -> None:
+        candidate = pressure.candidate
+        if self._dim not in candidate.dims and candidate.place.key not in candidate.dims:
+            raise InputError(
+                f"The pressure {candidate.name!r} does not vary along the vertical dimension "
+                f"{self._dim!r}. Column methods need the pressure of each level."
+            )
+
+    def _gather(self, x: Any, surface: Any, missing: float = NAN) -> Any:
+        return self.call(columns.gather, self.place, x, surface, missing)
+
+    def scatter(self, x: Any) -> Any:
+        """A profile, back on the input's levels."""
+        return self.call(columns.scatter, self.place, x)
+
+    @cached_property
+    def _height(self) -> Source | None:
+        discovery = self.levels.discovery
+        return discovery.find("height") or discovery.height_above_ground()
+
+    @cached_property
+    def q(self) -> Any:  # type: ignore[override]
+        if not self._humid:
+            # Only to refine heights that are not given, and never at the cost of levels.
+            found = self.levels.discovery.find(HUMIDITY) if self._height is None else None
+            if found is None or self._dim not in found.candidate.dims:
+                return 0.0
+        return self._gather(self.levels.q, self._screen.q if self._screen else NAN, 0.0)
+
+    @cached_property
+    def g(self) -> Any:  # type: ignore[override]
+        g = self.levels.g
+        return (
+            g if isinstance(g, float) else self.call(columns.down_to_ground, self._gather(g, NAN))
+        )
+
+    @cached_property
+    def Tv(self) -> Any:
+        return self.call(properties.virtual_temperature)
+
+    @cached_property
+    def z(self) -> Any:
+        """Height above the lowest level."""
+        given: Any = NAN
+        if self._height is not None:
+            discovery = self.levels.discovery
+            ground = (
+                discovery.find("surface_height")
+                if self._screen and discovery.find("height")
+                else None
+            )
+            given = self._gather(
+                self.levels.read(self._height), NAN if ground is None else self.levels.read(ground)
+            )
+        return self.call(columns.heights, given=given)
+
+    def lowest(self, x: Any) -> Any:
+        return x if isinstance(x, float) else self.call(columns.lowest, x)
+
+    def at(self, y: Any, log_p: Any) -> Any:
+        """A profile's value at ln p."""
+        return self.call(columns.interpolate, self.log_p, y, log_p)
+
+    def parcel(self, T: Any, p: Any, q: Any) -> Parcel:
+        return Parcel(self, T, p, q, self.lowest(self.g))
+
+    def pressure_or_height(self, name: str, value: object) -> tuple[Any, bool]:
+        """An argument that may be either, in SI, and whether it is a height."""
+        measures = (units.PRESSURE, units.HEIGHT)
+        source = self.levels.discovery.argument(name, value, measures, "100 hPa")
+        self.check_flat(name, source)
+        is_height = source.measure == units.HEIGHT
+        return self.levels.read(source, HEIGHTS if is_height else (0.0, HUGE)), is_height
+
+    def check_flat(self, name: str, source: Source) -> None:
+        if self._dim in source.candidate.dims:
+            raise InputError(
+                f"{name} takes one value for each column, but varies along {self._dim!r}."
+            )
+
+    def pressure_above(self, depth: object) -> Any:
+        """The pressure at a depth, in Pa or in m, above the lowest level."""
+        node, is_height = self.pressure_or_height("depth", depth)
+        if is_height:
+            return self.call(
+                saturation.exponential, self.call(columns.interpolate, self.z, self.log_p, node)
+            )
+        return self.call(arithmetic.minus, self.lowest(self.p), node)
+
+    def mixed_layer(self, depth: object) -> Parcel:
+        """Air with the layer's mass-weighted θ and q, at the lowest level."""
+        top, p = self.pressure_above(depth), self.lowest(self.p)
+        theta = self.call(
+            columns.layer_mean, x=self.call(properties.dry_adiabat, to=self.atm.p0), top=top
+        )
+        T = self.call(properties.dry_adiabat, theta, self.atm.p0, p)
+        return self.parcel(
+            T, self.call(arithmetic.masked, p, T), self.call(columns.layer_mean, x=self.q, top=top)
+        )

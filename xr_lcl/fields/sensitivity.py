@@ -1,0 +1,162 @@
+"""How a field responds to its inputs and to the constants."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..engine.results import Result
+from ..errors import InputError, check_option
+from ..inputs import units
+from ..inputs.discovery import HUMIDITY
+from ..inputs.roles import HUMIDITIES, KEYWORD_ROLES
+from ..inputs.sources import Value
+from ..physics import arithmetic
+from ..physics.atmosphere import CONSTANT_NAMES
+from ..physics.elementary import INF
+from .air import HUGE, Air, Changes
+from .declare import FIELDS, field, lookup
+from .papers import DAIDZIC_LAPSE
+
+_STEP = 1e-6  # relative; it balances truncation against rounding in float64
+_PAPER = f"{DAIDZIC_LAPSE}, (12), (42)"
+
+# cpd and cpv move by way of cvd and cvv, at a fixed gas constant.
+_STORED_AS = {"cpd": "cvd", "cpv": "cvv"}
+_CONSTANTS = {name: units.HEAT_CAPACITY for name in (*CONSTANT_NAMES, *_STORED_AS)} | {
+    "g": units.ACCELERATION,
+    "ptrip": units.PRESSURE,
+    "p0": units.PRESSURE,
+    "Ttrip": units.TEMPERATURE,
+    "E0v": units.ENERGY,
+    "E0s": units.ENERGY,
+}
+_MEASURES = {role: spec.measure for role, spec in KEYWORD_ROLES.items()} | _CONSTANTS
+# A typical size in SI, and whether values span so many decades that the step must follow them.
+_SCALES = {
+    units.PRESSURE: (1e4, True),
+    units.MASS_RATIO: (1e-2, True),
+    units.FRACTION: (1.0, True),
+    units.ACCELERATION: (10.0, False),
+    units.HEIGHT: (1e4, False),
+}
+
+
+@field
+def sensitivity(air: Air, field: str, *, to: str = "temperature", **options: Any) -> Result:
+    """Partial derivative of a field, in its unit per SI unit, or per % of relative humidity.
+
+    The other inputs are held as they were given: at a fixed dewpoint the LCL rises with
+    temperature far faster than at a fixed relative humidity. A column's levels all move together.
+
+    Parameters
+    ----------
+    field
+        The name of a method that returns a DataArray.
+    to
+        An input role, such as "dewpoint", or a constant of the Atmosphere, such as "cpd".
+    **options
+        The field's own.
+    """
+    check_option("to", to, _MEASURES)
+    recipe = _recipe(field, options)
+    base = recipe(air)
+    node, per = _derivative(air, recipe, to, _as_humidity(air, [to])), _MEASURES[to].si
+    if _MEASURES[to] == units.FRACTION:
+        node, per = air.call(arithmetic.times, node, 0.01), "percent"
+    unit = f"{base.units.replace('%', 'percent')}/{f'({per})' if '/' in per else per}"
+    name = f"sensitivity of {base.long_name} to {to.replace('_', ' ')}"
+    return Result(node, unit, name, f"{base.references}; {_PAPER}", method="central difference")
+
+
+@field
+def uncertainty(air: Air, field: str, **errors: Value) -> Result:
+    """Standard error of a field, by linear propagation of independent errors, in its unit.
+
+    Parameters
+    ----------
+    field
+        The name of a method that returns a DataArray.
+    **errors
+        Standard errors of input roles or constants, as in ``temperature="0.5 K"``. Other
+        keywords are the field's own options.
+    """
+    options = {key: errors.pop(key) for key in list(errors) if key not in _MEASURES}
+    recipe = _recipe(field, options)
+    if not errors:
+        raise InputError('uncertainty needs an error, as in temperature="0.5 K".')
+    base, humidity = recipe(air), _as_humidity(air, list(errors))
+    total: Any = 0.0
+    for name, error in errors.items():
+        measure = units.DIFFERENCE if _MEASURES[name] == units.TEMPERATURE else _MEASURES[name]
+        size = air.argument(f"error of {name}", error, measure, f"0.5 {measure.usual}", (0.0, HUGE))
+        term = air.call(arithmetic.times, _derivative(air, recipe, name, humidity), size)
+        total = air.call(arithmetic.quadrature, total, term)
+    standard_name = base.standard_name and f"{base.standard_name} standard_error"
+    name, paper = f"uncertainty of {base.long_name}", f"{base.references}; {_PAPER}"
+    return Result(
+        total, base.units, name, paper, standard_name, "linear propagation", is_difference=True
+    )
+
+
+def _recipe(name: str, options: Mapping[str, Any]) -> Callable[[Air], Result]:
+    declared = lookup(name)
+    if declared.is_dataset or name in ("stability", "sensitivity", "uncertainty"):
+        raise InputError(
+            f"{name} is not one smooth field, so it has no derivative. Choose another."
+        )
+    try:
+        inspect.signature(declared.recipe).bind(None, **options)
+    except TypeError as error:
+        raise InputError(
+            f"{name}: {error}. Give its options, or one of these inputs: {', '.join(_MEASURES)}."
+        ) from None
+    return functools.partial(declared.recipe, **options)
+
+
+def _as_humidity(air: Air, names: list[str]) -> Any:
+    """If a kind of humidity is named that the data lack, it takes the place of theirs."""
+    kinds = [name for name in names if name in HUMIDITIES]
+    if len(kinds) > 1:
+        raise InputError(f"The errors of {' and '.join(kinds)} are not independent. Give one.")
+    if not kinds or (air.vertical is None and kinds[0] == air.discovery.require(HUMIDITY).role):
+        return None
+    scale = 0.01 if kinds[0] == "relative_humidity" else 1.0
+
+    def convert(real: Air) -> Any:
+        if real.humidity_kind == kinds[0] != "relative_humidity":
+            return real.humidity_value
+        return real.call(arithmetic.times, FIELDS[kinds[0]].recipe(real).node, scale)
+
+    return kinds[0], convert
+
+
+def _derivative(air: Air, recipe: Callable[[Air], Result], to: str, humidity: Any) -> Any:
+    def result(**changes: Any) -> Any:
+        return recipe(Air(air.discovery, Changes(humidity=humidity, **changes), air)).node
+
+    if to in _CONSTANTS:
+        stored = _STORED_AS.get(to, to)
+        value = getattr(air.atmosphere, stored)
+        step = 10 * _STEP * value
+        ends = [dataclasses.replace(air.atmosphere, **{stored: value + s}) for s in (-step, step)]
+        return air.call(arithmetic.slope, *(result(atmosphere=end) for end in ends), 2 * step)
+
+    scale, follows = _SCALES.get(_MEASURES[to], (300.0, False))
+    follows = follows and air.vertical is None and to != "surface_pressure"
+    step = (0.0, 1e-3 * _STEP * scale, _STEP) if follows else (-INF, _STEP * scale, 0.0)
+
+    def nudge(end: int) -> dict[str, Any]:
+        return {to: lambda node: air.call(arithmetic.neighbours, node, *step)[end]}
+
+    run: Any = 2 * step[1]
+    if follows:
+        value = (
+            air.p
+            if to == "pressure"
+            else Air(air.discovery, Changes(humidity=humidity), air).humidity_value
+        )
+        low, high = air.call(arithmetic.neighbours, air.call(arithmetic.excess, value, 0.0), *step)
+        run = air.call(arithmetic.minus, high, low)
+    return air.call(arithmetic.slope, result(nudges=nudge(0)), result(nudges=nudge(1)), run)

@@ -1,0 +1,67 @@
+"""Functions of the module, which need no air."""
+
+import dataclasses
+import math
+from numbers import Real
+
+import numpy as np
+import xarray as xr
+
+from ..engine.results import Result
+from ..inputs import units
+from ..inputs.cures import Request
+from ..inputs.sources import Value
+from ..inputs.variables import unit_of
+from ..physics import standard as physics
+from ..physics.reading import SLACK
+from .air import HEIGHTS, Air
+from .declare import as_dataset, compute
+from .papers import DAIDZIC_LAPSE
+
+_NO_AIR = Request(None, {})
+
+
+def standard_atmosphere(height: Value) -> xr.Dataset:
+    """Temperature in K, pressure in Pa and density in kg/m³ of the ISO standard atmosphere.
+
+    `height` is geopotential, such as "5 km". The result is NaN outside -5 to 84.852 km.
+    """
+
+    def recipe(air: Air) -> dict[str, Result]:
+        z = air.argument("height", height, units.HEIGHT, "5 km", HEIGHTS)
+        names = {"temperature": "K", "pressure": "Pa", "density": "kg/m^3"}
+        paper = f"{DAIDZIC_LAPSE}, (44)"
+        return {
+            name: Result(node, unit, f"air {name}", paper, f"air_{name}", "standard atmosphere")
+            for (name, unit), node in zip(
+                names.items(), air.call(physics.standard_atmosphere, z), strict=True
+            )
+        }
+
+    return as_dataset(compute(_NO_AIR, {"standard_atmosphere": recipe}))
+
+
+def normal_gravity(latitude: Value | float, *, height: Value = "0 m") -> xr.DataArray:
+    """Gravity at a latitude and a height above sea level, in m/s², for ``using(gravity=...)``.
+
+    A latitude without a unit is in degrees.
+    """
+    if isinstance(latitude, Real | np.ndarray | list):
+        latitude = xr.DataArray(latitude)
+    if isinstance(latitude, xr.DataArray) and unit_of(latitude.variable) is None:
+        latitude = latitude.assign_attrs(units="degree")
+
+    def recipe(air: Air) -> Result:
+        pole = SLACK * math.pi / 2
+        angle = air.argument("latitude", latitude, units.ANGLE, "45 degrees", (-pole, pole))
+        # Latitudes and heights on different dimensions make a grid.
+        source = air.discovery.argument("height", height, [units.HEIGHT], "5 km")
+        z = air.read(dataclasses.replace(source, adds_dimensions=True), HEIGHTS)
+        node = air.call(physics.normal_gravity, angle, z)
+        paper = f"{DAIDZIC_LAPSE}, (11)"
+        return Result(
+            node, "m/s^2", "normal gravity", paper, method="international gravity formula"
+        )
+
+    variable, coords = compute(_NO_AIR, {"normal_gravity": recipe})["normal_gravity"]
+    return xr.DataArray(variable, coords, name="normal_gravity")

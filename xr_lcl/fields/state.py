@@ -1,0 +1,127 @@
+"""Air as nodes, from which a formula's parameters are filled by their names."""
+
+from functools import cached_property
+from typing import Any
+
+from ..engine.nodes import Call, Formula, TableOf, form
+from ..errors import InputError
+from ..physics import (
+    arithmetic,
+    cloud_levels,
+    humidity,
+    pseudoadiabat,
+    reading,
+    saturation,
+)
+from ..physics.atmosphere import Atmosphere, constants, is_earth
+
+
+class State:
+    """Air at a point, and the steps that many fields share.
+
+    Subclasses say where T, p, q, g and the rest come from. Each is worked out only when a
+    formula asks for it, so a field needs only the inputs that it uses.
+    """
+
+    T: Any
+    p: Any
+    q: Any
+    g: Any
+
+    def __init__(self, atmosphere: Atmosphere) -> None:
+        self.atmosphere = atmosphere
+        self.atm = constants(atmosphere)
+        self.table = TableOf(atmosphere)
+
+    def call(self, formula: Formula, *first: Any, **named: Any) -> Call:
+        """A formula's result. Parameters that are not given are this air's, by name."""
+        shape = form(formula)
+        named.update(zip(shape.parameters, first, strict=False))
+        if "g" in shape.defaults and "g" not in named:
+            named["g"] = self.gravity_or(shape.defaults["g"])
+        return Call(
+            formula, tuple(named[n] if n in named else getattr(self, n) for n in shape.parameters)
+        )
+
+    def gravity_or(self, default: float) -> Any:
+        """Gravity for a formula that has its own."""
+        return self.g
+
+    def require_earth(self, what: str, cure: str = "") -> None:
+        if not is_earth(self.atmosphere):
+            raise InputError(
+                f"{what} was fitted to Earth, so it takes no other Atmosphere or change of a "
+                f"constant. {cure or 'Use xr_lcl.EARTH.'}"
+            )
+
+    @cached_property
+    def _vapor(self) -> Call:
+        return self.call(reading.from_specific_humidity, self.q)
+
+    @property
+    def e(self) -> Any:
+        return self._vapor[0]
+
+    @property
+    def log_e(self) -> Any:
+        return self._vapor[2]
+
+    @property
+    def log_rh(self) -> Any:
+        return self._vapor[3]
+
+    @cached_property
+    def log_es(self) -> Call:
+        return self.call(saturation.log_saturation, phase=self.atm.liquid)
+
+    @cached_property
+    def log_p(self) -> Call:
+        return self.call(arithmetic.logarithm, self.p)
+
+    @cached_property
+    def r(self) -> Call:
+        return self.call(humidity.mixing_ratio)
+
+    @cached_property
+    def rs(self) -> Call:
+        return self.call(humidity.mixing_ratio_at, self.log_es)
+
+    @cached_property
+    def Td(self) -> Call:
+        return self.call(saturation.saturation_temperature, phase=self.atm.liquid)
+
+    @cached_property
+    def cooling(self) -> Call:
+        """To the LCL."""
+        return self.call(cloud_levels.cooling_to_saturation, floor=0.0, phase=self.atm.liquid)
+
+    @cached_property
+    def q_lifted(self) -> Call:
+        """What a lifted parcel starts with: supersaturated air counts as saturated."""
+        return self.call(humidity.at_most_saturated)
+
+    @cached_property
+    def log_theta_e(self) -> Call:
+        """The label of the air's pseudoadiabat."""
+        return self.call(pseudoadiabat.label, q=self.q_lifted)
+
+    def on_pseudoadiabat(self, label: Any, p: Any, *, steps: int = 2) -> Call:
+        """T and rs at a pressure. One step leaves 0.001 K, and two under 0.0001 K."""
+        log_p = self.call(arithmetic.logarithm, p)
+        log_te = self.call(pseudoadiabat.log_equivalent_temperature, label, log_p)
+        found = self.call(
+            pseudoadiabat.improve, self.call(pseudoadiabat.guess, log_te, log_p), log_te, p
+        )
+        for _ in range(steps - 1):
+            found = self.call(
+                pseudoadiabat.improve, self.call(arithmetic.logarithm, found), log_te, p
+            )
+        return found
+
+
+class Parcel(State):
+    """Air whose state other formulas gave."""
+
+    def __init__(self, like: State, T: Any, p: Any, q: Any, g: Any = None) -> None:
+        super().__init__(like.atmosphere)
+        self.T, self.p, self.q, self.g = T, p, q, g

@@ -1,0 +1,1 @@
+"""Dataset in; named roles out, each with the scale and offset that take it to SI."""

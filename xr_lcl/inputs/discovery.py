@@ -1,0 +1,388 @@
+"""Settles which variable plays each role, for one call."""
+
+import copy
+import dataclasses
+import functools
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NoReturn
+
+import xarray as xr
+
+from ..errors import InputError, check_option
+from ..physics.atmosphere import EARTH, Atmosphere
+from . import evidence, units, vertical
+from .cures import Request, curable
+from .derived import add_derived
+from .evidence import FIXED, GIVEN, MARKED, Candidate, Place, Survey
+from .pairing import AirSet, Pairing, plausible, strongest
+from .producers import ANY, LEVELS, SONDE_NAMES, SURFACE, P, T, Z
+from .roles import HUMIDITIES, KEYWORD_ROLES, RH_OVER, ROLES, fits_role
+from .sources import EVERYWHERE, Source, given, make_source
+from .units import Measure
+from .variables import attribute
+
+HUMIDITY = "humidity"  # whichever kind is in use
+_GROUND = {"surface_pressure": P, "surface_height": Z}
+
+
+class Discovery:
+    """A Request, resolved role by role as fields ask. It lives no longer than the call."""
+
+    def __init__(self, request: Request, *, is_argument: bool = False) -> None:
+        self.request, self.side, self._is_argument = request, request.side, is_argument
+        keywords = request.keywords
+        self.atmosphere: Atmosphere = keywords.get("atmosphere", EARTH)
+        self.dataset = xr.Dataset() if request.dataset is None else request.dataset
+        _check_keywords(self.dataset, keywords)
+        corrections = {k: units.unit_text(v) for k, v in keywords.get("units", {}).items()}
+        self.survey = Survey(self.dataset, corrections)
+        self.survey.look()
+        add_derived(self.survey, self.atmosphere, self._given("surface_pressure"))
+        self.given = {role: c for role in KEYWORD_ROLES if (c := self._given(role))}
+        self._check_corrections(corrections)
+        self._pairing = Pairing(self.survey)
+        self._sources: dict[tuple[str, Candidate], Source] = {}
+
+    def _given(self, keyword: str) -> Candidate | None:
+        if keyword not in self.request.keywords:
+            return None
+        role, example = _GROUND.get(keyword, keyword), ROLES[keyword].example
+        return given(keyword, self.request.keywords[keyword], role, example, self.survey)
+
+    def _check_corrections(self, corrections: Mapping[Hashable, object]) -> None:
+        known = {*self.given, *(c.name for c in self.given.values())}
+        for name in corrections:
+            if name not in self.dataset.variables and name not in known:
+                raise InputError(
+                    f"units= names {name!r}, which is no variable. Check its spelling."
+                )
+
+    def on(self, side: str | None) -> "Discovery":
+        """The same inputs, seen from one side."""
+        other = copy.copy(self)
+        other.side = side
+        for cached in ("air_sets", "vertical"):
+            other.__dict__.pop(cached, None)
+        return other
+
+    def screen(self) -> "Discovery | None":
+        """The complete near-surface air under the levels, if there is one to use."""
+        if self.request.side is not None:
+            return None
+        other = self.on(SURFACE)
+        # Keywords for the air itself were meant for the levels.
+        other.given = {k: c for k, c in self.given.items() if k in (*_GROUND, "gravity")}
+        levels = self._air.anchor
+        complete = [
+            air for air in other.air_sets
+            if air.side == SURFACE and air.pressures and air.humidities and air.anchor.role == T
+        ]  # fmt: skip
+        return other if complete and complete[0].anchor.name != levels.name else None
+
+    @functools.cached_property
+    def air_sets(self) -> list[AirSet]:
+        return self._pairing.air_sets(self._pairing.anchors(self.given), self.given, self.side)
+
+    @property
+    def _air(self) -> AirSet:
+        sets = self.air_sets
+        if not sets:
+            self._missing(T, None)
+        if len(sets) == 1:
+            return sets[0]
+        aloft = [air for air in sets if air.side == LEVELS]
+        if aloft and len(aloft) < len(sets):
+            low = next(air for air in sets if air.side != LEVELS)
+            raise InputError(
+                f"The Dataset holds both near-surface air ({low.anchor.name!r}) and air on levels "
+                f"({aloft[0].anchor.name!r}). Choose with ds.moist.surface or ds.moist.levels."
+            )
+        _ambiguous(sets[0].anchor.role, [air.anchor for air in sets])
+
+    @property
+    def near_surface(self) -> bool:
+        return self._air.side == SURFACE
+
+    def candidates(self, role: str) -> list[Candidate]:
+        """The best for a role: none, one, or a tie."""
+        if role in self.given:
+            return [self.given[role]]
+        if role == "gravity" or (not self.air_sets and role != T):
+            return []
+        air, pool = self._air, self.survey.candidates
+        if role == T:
+            return [air.anchor] if air.anchor.role == T else []
+        if role == P:
+            return air.pressures
+        if role == HUMIDITY:
+            return air.humidities
+        if role == "condensate":
+            return [c for c in pool if c.role == role] if air.anchor.rank <= MARKED else []
+        if role == Z:
+            anchor = air.anchor
+            if air.side == SURFACE:
+                if "surface_height" in self.given:
+                    return [self.given["surface_height"]]
+                anchor = dataclasses.replace(anchor, place=Place(SURFACE))
+            found = self._pairing.best(anchor, (c for c in pool if c.role == Z))
+            if not found and air.side in (ANY, EVERYWHERE) and "surface_height" in self.given:
+                found = [self.given["surface_height"]]
+            # In a profile, a height that does not vary along it is the launch site's.
+            dim = self.vertical if air.side in (ANY, EVERYWHERE) else None
+            return [c for c in found if dim is None or dim in c.dims]
+        if air.anchor.rank == MARKED:
+            return []
+        below = [c for c in pool if c.role == _GROUND[role] and c.place.kind == SURFACE]
+        return strongest(plausible(below))
+
+    def find(self, role: str) -> Source | None:
+        """The source for a role, or None if nothing plays it. Doubt and bad units raise."""
+        found = self.candidates(role)
+        if not found:
+            return None
+        role = found[0].role if role == HUMIDITY else role
+        if len(found) > 1:
+            _ambiguous(role, found)
+        if role in HUMIDITIES and found[0].rank == GIVEN:
+            self._check_same_air(found[0])
+        if (role, found[0]) not in self._sources:
+            source = make_source(role, found[0], ROLES[role].measure, self.survey, self.atmosphere)
+            self._sources[role, found[0]] = dataclasses.replace(
+                source, is_argument=self._is_argument
+            )
+        return self._sources[role, found[0]]
+
+    def in_use(self) -> dict[str, Candidate]:
+        """What plays each role. Doubt about the air itself raises; units are not read."""
+        if not self.air_sets:
+            if self.side is not None:
+                self._missing(T, None)
+            return dict(self.given)
+        roles = [T, HUMIDITY, P, "condensate", "gravity"]
+        roles += [Z] if Z in self.given or not self.near_surface else []
+        roles += (
+            ["surface_height"]
+            if self._air.side in (SURFACE, LEVELS) or "surface_height" in self.given
+            else []
+        )
+        roles += ["surface_pressure"] if self._air.side == LEVELS else []
+        chosen = {}
+        for role in roles:
+            found = self.candidates(
+                Z
+                if role == "surface_height" and self.near_surface and Z not in self.given
+                else role
+            )
+            if len(found) > 1 and role in (T, HUMIDITY, P):
+                _ambiguous(found[0].role, found)
+            if len(found) == 1:
+                chosen[found[0].role if role == HUMIDITY else role] = found[0]
+        return chosen
+
+    def names(self) -> dict[str, str]:
+        return {role: candidate.name for role, candidate in self.in_use().items()}
+
+    def require(self, role: str) -> Source:
+        return self.find(role) or self._missing(role, self._air.anchor if self.air_sets else None)
+
+    def witness(self, role: str) -> Source | None:
+        """A temperature or pressure that a field does not need, to check its humidity against."""
+        try:
+            source, humidity = self.find(role), self.find(HUMIDITY)
+        except InputError:
+            return None
+        if source is None or humidity is None:
+            return source
+        mine, air = self._pairing.extent(source.candidate), self._pairing.extent(humidity.candidate)
+        air |= self._pairing.extent(self._air.anchor)
+        return (
+            source
+            if mine <= air and self._pairing.nested(source.candidate, humidity.candidate)
+            else None
+        )
+
+    def argument(
+        self, name: str, value: object, measures: Sequence[Measure], example: str
+    ) -> Source:
+        """A method's argument, in the first measure that its unit fits."""
+        candidate = given(name, value, name, example, self.survey)
+        measure = next((m for m in measures if units.fits(candidate.unit, m)), measures[0])
+        try:
+            source = make_source(name, candidate, measure, self.survey, self.atmosphere)
+        except InputError as error:
+            cause = str(error).partition(" Give its true unit")[0]
+            raise type(error)(f'{cause} Give {name} with a unit, as in "{example}".') from None
+        return dataclasses.replace(source, is_argument=True)
+
+    def rh_over(self) -> tuple[str, str]:
+        """What the input relative humidity is relative to, and why."""
+        if "rh_over" in self.request.keywords:
+            return self.request.keywords["rh_over"], "as given"
+        over, why = evidence.rh_over(self.require(HUMIDITY).candidate.variable, self.dataset)
+        if over not in RH_OVER:
+            message = f"The attribute rh_over={over!r} is not one of {RH_OVER}. Say which holds."
+            raise curable(InputError(message), rh_over="liquid")
+        return over, why
+
+    @functools.cached_property
+    def vertical(self) -> Hashable | None:
+        """The dimension along which the air forms columns, if it does."""
+        air = self._air
+        dims = air.anchor.dims
+        if "vertical" in self.request.keywords:
+            chosen = self.request.keywords["vertical"]
+            if chosen not in dims and air.side != SURFACE:
+                raise InputError(
+                    f"vertical={chosen!r} is not a dimension of {air.anchor.name!r}: {dims}."
+                )
+            return chosen if chosen in dims else None  # type: ignore[no-any-return]
+        if air.side in (SURFACE, FIXED) or air.anchor.place.key is not None:
+            return air.anchor.place.key if air.side == LEVELS else None
+        along = air.pressures[0].dims if air.pressures else ()
+        along = tuple(dim for dim in along if self.dataset.sizes.get(dim) != 1)
+        if air.pressures and air.pressures[0].place.key in dims:
+            return air.pressures[0].place.key
+        if len(along) != 1 or along[0] not in dims or vertical.is_horizontal(along[0]):
+            return None
+        if not vertical.is_time(along[0], self.dataset):
+            return along[0]
+        # A station's pressure also varies in time; a balloon's height does too.
+        heights = [
+            *(c for c in self.survey.candidates if c.place.kind == ANY),
+            *self.given.values(),
+        ]
+        rises = any(c.role == Z and along[0] in c.dims for c in heights)
+        about = " ".join(
+            attribute(self.dataset, k) for k in ("featureType", "title", "datastream", "source")
+        )
+        is_sonde = air.anchor.name.lower() in SONDE_NAMES or re.search(
+            "sonde|sounding|profile", about, re.I
+        )
+        return along[0] if rises or is_sonde else None
+
+    def height_above_ground(self) -> Source | None:
+        """The vertical coordinate, if it is one of heights above the ground."""
+        dim = self.vertical
+        if dim not in self.dataset.variables or self.survey.kind(dim) != vertical.ABOVE_GROUND:
+            return None
+        candidate = self.survey.candidate(dim, Z, Place(LEVELS, dim), GIVEN, "a coordinate")
+        return make_source(Z, candidate, units.HEIGHT, self.survey, self.atmosphere)
+
+    def require_vertical(self) -> Hashable:
+        if self.vertical is not None:
+            return self.vertical
+        air = self._air
+        error = InputError(
+            f"Column methods need a vertical dimension, and {air.anchor.name!r} has none that is "
+            f"known as one: its dimensions are {air.anchor.dims}. Use data on levels"
+            + ("." if air.side == SURFACE else ", or name the dimension if it is one of these.")
+        )
+        along = [d for c in air.pressures for d in c.dims if d in air.anchor.dims]
+        along = [d for d in along if not vertical.is_horizontal(d)]
+        along.sort(key=lambda dim: vertical.is_time(dim, self.dataset))
+        raise curable(error, vertical=str(along[0])) if along and air.side != SURFACE else error
+
+    def _check_same_air(self, humidity: Candidate) -> None:
+        anchor = self._air.anchor
+        kinds = {anchor.place.kind, humidity.place.kind}
+        aloft = anchor.place.key or humidity.place.key
+        if anchor.rank != GIVEN and kinds == {SURFACE, LEVELS} and aloft is not None:
+            message = (
+                f"{humidity.name!r} and the temperature {anchor.name!r} are not the same air: one "
+                "is near the surface and one on levels. If that is meant, name both."
+            )
+            raise curable(InputError(message), temperature=anchor.name)
+
+    def _missing(self, role: str, anchor: Candidate | None) -> NoReturn:
+        roles = tuple(HUMIDITIES) if role == HUMIDITY else (role,)
+        where = {SURFACE: " near the surface", LEVELS: " on levels"}.get(self.side or "", "")
+        whose = f" for the air of {anchor.name!r}" if anchor and anchor.role not in roles else ""
+        lines = [f"Found no {role.replace('_', ' ')}{whose}{where}."]
+        others = [c for c in self.survey.candidates if c.role in roles]
+        lines += [f"{c.name!r} describes other air: it {_whereabouts(c)}." for c in others[:6]]
+        rejected = [(n, why) for n, (r, why) in self.survey.rejected.items() if r in roles]
+        lines += [f"{name!r} cannot stand in: {why}." for name, why in rejected[:6]]
+        level = anchor.place.key if anchor and anchor.place.kind == LEVELS else None
+        if role == P and level is not None:
+            lines.append(
+                f"{level!r} is not a pressure. Model levels need their coefficients (formula_terms, "
+                'or GRIB_pv by read_keys=["pv"]) and the surface pressure; else pass a DataArray.'
+            )
+        if self.side is not None and anchor is None and others:
+            raise InputError(" ".join([*lines, f"Leave out .{self.side}."]))
+        cure = self._guess(roles, anchor)
+        if cure is None:
+            example = "relative_humidity" if role == HUMIDITY else role
+            cure = {example: ROLES[example].example}
+            lines.append(
+                "Give a variable's name, a DataArray or a value; this one is only an example:"
+            )
+        else:
+            lines.append("If this variable is the right one, say so:")
+        raise curable(InputError(" ".join(lines)), **cure)
+
+    def _guess(self, roles: Sequence[str], anchor: Candidate | None) -> dict[str, Any] | None:
+        """A variable that could be meant: nothing rules it out, and its unit and shape fit."""
+        survey = self.survey
+        known = {c.name: c for c in survey.candidates}
+        shape = set(anchor.dims) if anchor else None
+        for name, variable in self.dataset.variables.items():
+            if (
+                not isinstance(name, str)
+                or variable.dtype.kind not in "fiu"
+                or name in survey.rejected
+            ):
+                continue
+            if name in known:
+                c = known[name]
+                if c.role in roles and set(c.dims) == shape and c.place.kind != FIXED:
+                    return {c.role: name}
+            elif anchor and P in roles and name == anchor.place.key and survey.unit(name) is None:
+                if not vertical.numbers_levels(name, variable):
+                    return {P: name, "units": {name: "hPa"}}
+            elif shape in (None, set(variable.dims)) and name not in self.dataset.coords:
+                fitting = [
+                    r for r in roles if r in ("relative_humidity", "specific_humidity", T, P)
+                ]
+                for role in fitting:
+                    if survey.unit(name) not in ("", "1") and fits_role(survey.unit(name), role):
+                        if not survey.objection(name, variable, survey.meaning(name, role)):
+                            return {role: name}
+        return None
+
+
+def _whereabouts(candidate: Candidate) -> str:
+    kind, key = candidate.place
+    if kind in (SURFACE, FIXED):
+        return f"is at {key or 'the surface'}"
+    return (
+        f"is on {key!r}"
+        if key
+        else f"has dimensions {candidate.dims}"
+        if kind == ANY
+        else "is aloft"
+    )
+
+
+def _ambiguous(role: str, candidates: Sequence[Candidate]) -> NoReturn:
+    listed = ", ".join(f"{c.name!r} ({c.why})" for c in candidates)
+    message = f"More than one variable could be the {role.replace('_', ' ')}: {listed}. Choose one:"
+    raise curable(InputError(message), **{role: candidates[0].name})
+
+
+def _check_keywords(dataset: object, keywords: Mapping[str, Any]) -> None:
+    if not isinstance(dataset, xr.Dataset):
+        raise InputError(
+            f"MoistAir takes an xarray Dataset, not a {type(dataset).__name__}. Pass loose arrays "
+            "by keyword, as in MoistAir(temperature=...)."
+        )
+    if len(humidities := [role for role in HUMIDITIES if role in keywords]) > 1:
+        raise InputError(f"Give one humidity, not {' and '.join(humidities)}.")
+    if not isinstance(keywords.get("atmosphere", EARTH), Atmosphere):
+        raise InputError("atmosphere= takes an xr_lcl.Atmosphere, such as xr_lcl.EARTH.")
+    if not isinstance(keywords.get("units", {}), Mapping):
+        raise InputError('units= takes a mapping of variables to units, such as {"rh": "%"}.')
+    if not isinstance(keywords.get("vertical", ""), Hashable):
+        raise InputError("vertical= takes the name of a dimension.")
+    check_option("rh_over", keywords.get("rh_over", "liquid"), RH_OVER)

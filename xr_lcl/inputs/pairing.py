@@ -1,0 +1,159 @@
+"""Which candidates describe the same air."""
+
+import dataclasses
+from collections.abc import Hashable, Iterable, Sequence
+
+from . import vertical
+from .evidence import FIXED, GIVEN, STANDARD, Candidate, Survey
+from .producers import ANY, LEVELS, SURFACE, P, T, Z
+from .roles import HUMIDITIES, NEED_PRESSURE, fits_role
+from .sources import EVERYWHERE
+from .variables import attribute, peek
+
+_MAST = 10.0  # m; up to here the surface's pressure will do
+
+
+@dataclasses.dataclass
+class AirSet:
+    """A temperature, or failing that a humidity, with the best that go with it. Ties stay."""
+
+    anchor: Candidate
+    pressures: list[Candidate]
+    humidities: list[Candidate]
+    suits_given: bool
+
+    @property
+    def side(self) -> str:
+        kind = self.anchor.place.kind
+        if kind == ANY and any(c.place.kind == SURFACE for c in self.pressures):
+            return SURFACE
+        return kind
+
+    def merit(self) -> tuple[bool, bool, int]:
+        return self.suits_given, self.side != FIXED, bool(self.pressures) + bool(self.humidities)
+
+
+def plausible(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """Drop those whose unit shows a name to be a coincidence, as with an r in metres."""
+
+    def keep(c: Candidate) -> bool:
+        telling = c.unit is None and len(c.name) > 1 and c.role != Z
+        return c.rank <= STANDARD or telling or fits_role(c.unit, c.role)
+
+    return list(filter(keep, candidates))
+
+
+def strongest(candidates: Iterable[Candidate]) -> list[Candidate]:
+    candidates = list(candidates)
+    best = min((c.rank for c in candidates), default=0)
+    return [c for c in candidates if c.rank == best]
+
+
+class Pairing:
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+
+    def extent(self, candidate: Candidate) -> set[Hashable]:
+        """Its dimensions, with all pressure dimensions as one and a lone screen height as none."""
+        survey = self._survey
+        lone = candidate.place.kind in (SURFACE, FIXED)
+        return {
+            vertical.ISOBARIC if survey.kind(dim) == vertical.ISOBARIC and not lone else dim
+            for dim in candidate.dims
+            if not (lone and survey.kind(dim))
+        }
+
+    def nested(self, one: Candidate, other: Candidate) -> bool:
+        return self.extent(one) <= self.extent(other) or self.extent(one) >= self.extent(other)
+
+    def same_air(self, anchor: Candidate, other: Candidate) -> bool:
+        (kind, key), (other_kind, other_key) = anchor.place, other.place
+        if other_kind == EVERYWHERE or (kind == EVERYWHERE and other_kind != FIXED):
+            return True
+        if kind == other_kind == LEVELS and None not in (key, other_key) and key != other_key:
+            return self._survey.kind(key) == self._survey.kind(other_key) == vertical.ISOBARIC
+        if kind == other_kind:
+            return key == other_key
+        if kind == FIXED:
+            return self._holds_at(str(key), other)
+        if other_kind == ANY:
+            return key is None and self.extent(other) <= self.extent(anchor)
+        if kind == ANY and other_kind == SURFACE:
+            # A dimension that the surface lacks could be a vertical that nothing marks as one.
+            sizes = self._survey.dataset.sizes
+            extra = self.extent(anchor) - self.extent(other)
+            return all(sizes.get(dim) == 1 for dim in extra)
+        return kind == ANY and other_kind == LEVELS and other_key is None and other.role != P
+
+    def _holds_at(self, level: str, other: Candidate) -> bool:
+        """Whether a pressure or a height is that of a fixed level."""
+        value, unit = level.split()
+        if other.role not in (P, Z):
+            return False
+        if unit == "m":
+            return other.place.kind == SURFACE and float(value) <= _MAST
+        values = peek(other.variable) if other.role == P and other.dims == () else None
+        return values is not None and float(values) in (float(value), 100 * float(value))
+
+    def best(self, anchor: Candidate, candidates: Iterable[Candidate]) -> list[Candidate]:
+        """The strongest of those in the anchor's air, those in its very place first."""
+        matching = [c for c in candidates if self.same_air(anchor, c)]
+        matching = plausible(matching) or [c for c in matching if c.role != Z]
+        exact = [c for c in matching if c.place == anchor.place]
+        best = strongest(exact or matching)
+        # Geopotential and its height are one field twice, not a choice.
+        heights = [
+            c for c in best if attribute(c.variable, "standard_name") == "geopotential_height"
+        ]
+        return heights or best
+
+    def air_sets(
+        self, anchors: Sequence[Candidate], given: dict[str, Candidate], side: str | None
+    ) -> list[AirSet]:
+        """The best-supported airs on a side. More than one is a doubt."""
+        # Beside a t2m, a plain t is a level that has lost its coordinate.
+        if any(c.place.kind == SURFACE for c in anchors):
+            anchors = [
+                c
+                for c in anchors
+                if not (c.place.kind == ANY and c.rank != GIVEN and c.name.lower() in ("t", "ta"))
+            ]
+        air_sets = [self._air_set(anchor, given) for anchor in anchors]
+        if side is not None:
+            air_sets = [p for p in air_sets if p.side in (side, ANY, EVERYWHERE)]
+            air_sets = [p for p in air_sets if p.side == side] or air_sets
+        best = max((p.merit() for p in air_sets), default=None)
+        air_sets = [p for p in air_sets if p.merit() == best]
+        if len({(p.side == LEVELS, frozenset(p.anchor.dims)) for p in air_sets}) > 1:
+            return air_sets
+        winners = strongest(p.anchor for p in air_sets)
+        return [p for p in air_sets if p.anchor in winners]
+
+    def _air_set(self, anchor: Candidate, given: dict[str, Candidate]) -> AirSet:
+        pool = self._survey.candidates
+        on_ground = anchor.place.kind != LEVELS and "surface_pressure" in given
+        on_ground = on_ground and self.same_air(anchor, given["surface_pressure"])
+        pressures = self.best(anchor, (c for c in pool if c.role == P))
+        # The ground's pressure does not displace a profile's own.
+        if P in given or (on_ground and (anchor.place.kind == SURFACE or not pressures)):
+            pressures = [given.get(P) or given["surface_pressure"]]
+        humidities = [given[role] for role in HUMIDITIES if role in given]
+        if not humidities:
+            found = [c for c in pool if c.role in HUMIDITIES and self.same_air(anchor, c)]
+            found = plausible(found) or found
+            found = [c for c in found if pressures or c.role not in NEED_PRESSURE] or found
+            role = next((role for role in HUMIDITIES if any(c.role == role for c in found)), None)
+            humidities = self.best(anchor, (c for c in found if c.role == role))
+        others = [c for role, c in given.items() if role == P or role in HUMIDITIES]
+        return AirSet(anchor, pressures, humidities, all(self.same_air(anchor, c) for c in others))
+
+    def anchors(self, given: dict[str, Candidate]) -> list[Candidate]:
+        """The temperatures; without any, the humidities; without those, the pressures."""
+        for roles in ((T,), tuple(HUMIDITIES), (P,)):
+            if mine := [given[role] for role in roles if role in given]:
+                return mine
+            found = [c for c in self._survey.candidates if c.role in roles]
+            if found := plausible(found) or found:
+                first = min(roles.index(c.role) for c in found)
+                return [c for c in found if c.role == roles[first]]
+        return []

@@ -1,0 +1,50 @@
+"""The parts that a variable can play."""
+
+from typing import NamedTuple
+
+from . import units
+from .units import Measure
+
+
+class Role(NamedTuple):
+    measure: Measure
+    example: str  # a value, for the cure in an error
+
+
+# In discovery's order of preference: those that lose least on the way to vapour pressure first.
+HUMIDITIES = {
+    "specific_humidity": Role(units.MASS_RATIO, "1 g/kg"),
+    "mixing_ratio": Role(units.MASS_RATIO, "1 g/kg"),
+    "vapor_pressure": Role(units.PRESSURE, "10 hPa"),
+    "dewpoint": Role(units.TEMPERATURE, "10 degC"),
+    "dewpoint_depression": Role(units.DIFFERENCE, "5 K"),
+    "frost_point": Role(units.TEMPERATURE, "-10 degC"),
+    "relative_humidity": Role(units.FRACTION, "50 %"),
+    "wet_bulb": Role(units.TEMPERATURE, "15 degC"),
+}
+NEED_PRESSURE = ("specific_humidity", "mixing_ratio", "wet_bulb")
+
+# Those that are keywords of MoistAir.
+KEYWORD_ROLES = {
+    "temperature": Role(units.TEMPERATURE, "20 degC"),
+    "pressure": Role(units.PRESSURE, "1000 hPa"),
+    **HUMIDITIES,
+    "height": Role(units.HEIGHT, "0 m"),
+    "surface_height": Role(units.HEIGHT, "0 m"),
+    "surface_pressure": Role(units.PRESSURE, "1000 hPa"),
+    "gravity": Role(units.ACCELERATION, "9.81 m/s^2"),
+}
+ROLES = {**KEYWORD_ROLES, "condensate": Role(units.MASS_RATIO, "1 g/kg")}
+
+# What relative humidity can be relative to; see docs/inputs.md.
+RH_OVER = ("liquid", "ice", "ice_below_freezing", "ecmwf", "gfs")
+
+# The attribute by which the Datasets of processes and parcels name their own variables' roles.
+ROLE_ATTRIBUTE = "moist_role"
+
+
+def fits_role(unit: str | None, role: str) -> bool:
+    measure = ROLES[role].measure
+    return units.fits(unit, measure) or (
+        measure == units.HEIGHT and units.fits(unit, units.GEOPOTENTIAL)
+    )

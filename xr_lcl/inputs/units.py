@@ -1,0 +1,188 @@
+"""Reads unit text by role, and has pint convert it.
+
+Text is cut into symbols and whole powers here, and pint sees one symbol at a time. Its own
+parser would do the arithmetic in the text, however absurd.
+"""
+
+import dataclasses
+import functools
+import math
+import re
+from numbers import Real
+from typing import Any
+
+import pint
+
+_LONGEST = 64
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_FACTOR = re.compile(
+    rf"\s*(?P<operator>/|per\s|[*.·]?)\s*(?:(?P<symbol>[^\W\d]+|%)|(?P<number>{NUMBER}))"
+    r"(?:(?:\*\*|\^|(?<!\d))\(?(?P<power>[-+]?\d)\)?)?(?!\d)"
+)
+_DIVISOR = re.compile(r"/\s*\(([^()/*]+(?:\*[^()/*]+)*)\)")  # J/(kg K)
+_SUPERSCRIPTS = str.maketrans("⁻¹²³−", "-123-")
+
+
+@dataclasses.dataclass(frozen=True)
+class Measure:
+    """A kind of quantity, and what its units may be."""
+
+    name: str
+    si: str
+    usual: str  # offered when a unit is missing
+    # Units that values often have despite their label: the unit, how to name it, and the SI
+    # range that makes it likely.
+    mistaken_for: tuple[tuple[str, str, float, float], ...] = dataclasses.field(
+        default=(), repr=False
+    )
+
+
+TEMPERATURE = Measure(
+    "temperature",
+    "K",
+    "K",
+    (("degC", "°C", 170, 335), ("K", "K", 170, 335), ("degF", "°F", 170, 335)),
+)
+DIFFERENCE = Measure("temperature difference", "K", "K")
+PRESSURE = Measure(
+    "pressure",
+    "Pa",
+    "Pa",
+    (("Pa", "Pa", 1e3, 1.1e5), ("hPa", "hPa", 3e4, 1.1e5), ("kPa", "kPa", 3e4, 1.1e5)),
+)
+MASS_RATIO = Measure("ratio of masses", "kg/kg", "kg/kg", (("g/kg", "g/kg", -1e-3, 0.05),))
+FRACTION = Measure("relative humidity", "1", "%", (("%", "% (percent)", -0.2, 2),))
+HEIGHT = Measure("height or geopotential", "m", "m")
+GEOPOTENTIAL = Measure("geopotential", "m^2/s^2", "m2 s-2")
+ACCELERATION = Measure("acceleration", "m/s^2", "m s-2")
+ENERGY = Measure("energy per unit mass", "J/kg", "J/kg")
+HEAT_CAPACITY = Measure("heat capacity", "J/kg/K", "J/kg/K")
+SPEED = Measure("speed", "m/s", "m/s")
+ANGLE = Measure("angle", "radian", "degrees_north")
+PURE = Measure("pure number", "1", "1")
+
+# Spellings that pint lacks or reads as something else, after _squash. Quantifying a Dataset
+# turns C, F and mb into coulomb, farad and millibarn, so those are here too.
+_SCALES = {
+    "kelvin": "k kelvin kelvins",
+    "degree_Celsius": "c celsius centigrade coulomb ℃ oc",
+    "degree_Fahrenheit": "f fahrenheit farad ℉",
+    "degree_Rankine": "r rankine",
+}
+_SPELLINGS = {
+    "millibar": "mb mbs mbar mbars millibar millibars millibarn",
+    "hectopascal": "hpa hectopascal hectopascals",
+    "kilopascal": "kpa",
+    "pascal": "pa pascal pascals",
+    "meter": "gpm geopotentialmetre geopotentialmeter geopotentialmetres geopotentialmeters masl mamsl",
+    "decameter": "gpdm gpdam",
+    "percent": "% percent percentage pct %rh",
+    "degree": "degreenorth degreesnorth degreen degreesn degn deg °",
+    "": "fraction (0-1) 0-1 [0-1] dimensionless unitless none - ~ numeric proportion ratio",
+}
+_BY_SPELLING = {text: unit for unit, texts in _SPELLINGS.items() for text in texts.split()}
+_BY_SCALE = {text: unit for unit, texts in _SCALES.items() for text in texts.split()}
+_DEGREES = re.compile(r"(?P<delta>delta|δ)?(?:degrees?|degs?|[°º˚])?(?P<scale>.+)")
+_SUBSTANCE = re.compile(r"\((?:h2o|air|dry air|water)\)|\s+(?:of )?(?:dry )?air$", re.I)
+
+
+@functools.cache
+def _registry() -> Any:
+    # Private: other libraries replace and reconfigure pint's application registry.
+    return pint.UnitRegistry()
+
+
+def _squash(text: str) -> str:
+    return re.sub(r"[\s_]", "", text.lower())
+
+
+def unit_text(unit: object) -> str | None:
+    """A `units` attribute or a pint Unit as text; None if there is none."""
+    if unit is None or isinstance(unit, str):
+        return unit
+    if isinstance(unit, bytes):
+        return unit.decode(errors="replace")
+    if isinstance(unit, Real):
+        return f"{float(unit):g}"
+    if isinstance(unit, pint.facets.plain.PlainUnit):
+        powers = pint.util.to_units_container(unit).items()  # type: ignore[union-attr]
+        return " ".join(name if n == 1 else f"{name}^{n:g}" for name, n in powers) or "1"
+    return str(unit)
+
+
+def fits(text: str | None, measure: Measure) -> bool:
+    """Whether this is a unit of the measure."""
+    return text is not None and len(text) <= _LONGEST and bool(_conversion(text.strip(), measure))
+
+
+def conversion(text: str, measure: Measure) -> tuple[float, float]:
+    """The scale and offset that take values in this unit to SI. ValueError if it does not fit."""
+    found = _conversion(text.strip(), measure) if fits(text, measure) else None
+    if found is None:
+        shown = text if len(text) <= _LONGEST else f"{text[:20]}..."
+        raise ValueError(f"{shown!r} is not a known unit of {measure.name}")
+    return found
+
+
+@functools.lru_cache(maxsize=4096)
+def _conversion(text: str, measure: Measure) -> tuple[float, float] | None:
+    if measure in (TEMPERATURE, DIFFERENCE) and (match := _DEGREES.fullmatch(_squash(text))):
+        if unit := _BY_SCALE.get(match["scale"]):
+            if match["delta"] and measure == TEMPERATURE:
+                return None
+            zero, one = (_registry().Quantity(x, unit) for x in (0.0, 1.0))
+            offset = zero.to("kelvin").magnitude if measure == TEMPERATURE else 0.0
+            return (one - zero).to("kelvin").magnitude, offset
+    # Capitals are tried as written first, since MPa is not mPa; then as shouting, as in G/KG.
+    for spelling in (text, text.lower()):
+        try:
+            scale = _scale(spelling, measure)
+        except (pint.PintError, ValueError, ArithmeticError):
+            continue
+        if 0 < scale < math.inf:
+            return scale, 0.0
+    return None
+
+
+def _scale(text: str, measure: Measure) -> float:
+    number, units = _parse(text)
+    registry = _registry()
+    if any(registry.Quantity(0.0, unit).to_base_units().magnitude for unit, _ in units):
+        raise ValueError("a unit with an offset has no products")
+    # pint finds ppmv, mol/mol and kg/kg all dimensionless, but they are not the same humidity.
+    if measure == MASS_RATIO and not all(unit.is_compatible_with("kg") for unit, _ in units):
+        raise ValueError("not masses")
+    if measure in (FRACTION, PURE) and any(unit != registry.percent for unit, _ in units):
+        raise ValueError("not a fraction")
+    if measure == ANGLE and [unit for unit, _ in units] not in (
+        [registry.degree],
+        [registry.radian],
+    ):
+        raise ValueError("not an angle")
+    quantity = registry.Quantity(number)
+    for unit, power in units:
+        quantity = quantity * registry.Quantity(1.0, unit) ** power
+    return float(quantity.to(measure.si).magnitude)
+
+
+def _parse(text: str) -> tuple[float, list[tuple[Any, int]]]:
+    """A product of a number and powers of units."""
+    text = _BY_SPELLING.get(_squash(text), _SUBSTANCE.sub("", text).translate(_SUPERSCRIPTS))
+    text = _DIVISOR.sub(lambda group: "/" + "/".join(group[1].replace("*", " ").split()), text)
+    number, units, position = 1.0, [], 0
+    while position < len(text):
+        match = _FACTOR.match(text, position)
+        if match is None or (match["number"] and position and not units):
+            raise ValueError("not a product of units")
+        power = int(match["power"] or 1) * (-1 if match["operator"].strip() in ("/", "per") else 1)
+        if match["number"]:
+            if match["number"][0] in "+-":
+                raise ValueError("a signed factor")
+            number *= float(match["number"]) ** power
+        else:
+            name = _registry().get_name(
+                _BY_SPELLING.get(match["symbol"].lower()) or match["symbol"]
+            )
+            units.append((_registry().Unit(name), power))
+        position = match.end()
+    return number, units

@@ -1,0 +1,110 @@
+"""Reads the words of a name, a long_name or a description."""
+
+import functools
+import re
+from typing import NamedTuple
+
+from .producers import PHRASES, P, T, Z
+
+SCREEN_HEIGHT = 3.0  # m, at most
+
+_ROLE_OF = {
+    phrase.strip(): role for role, listed in PHRASES.items() for phrase in listed.split(",")
+}
+_TOPIC = re.compile("temp|press|humid|mixing|dew|frost|bulb|height|geopot|alti|terrain|graphy|elev")
+_RESPELL = (
+    (re.compile(r"[^a-z0-9.]+|\.(?!\d)"), " "),
+    (re.compile("vapour"), "vapor"),
+    (re.compile(r"(dew|frost|wet)(point|bulb)"), r"\1 \2"),
+)
+_ISOBAR = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(?:hpa|mb|mbar|millibars?)\b")
+_METRES = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?(?:m|meters?|metres?)\b")
+_SCREEN = re.compile(r"\b(?:near surface|screen(?: level| height)?|reference height|surface air)\b")
+_ALOFT = re.compile(
+    r"\b(?:isobaric|pressure|model|hybrid|sigma|theta|full|mid) (?:surface|level|layer|point)s?\b"
+    r"|\bisobaric\b|\bhybrid\b"
+)
+_GROUND = re.compile(
+    r"\b(?:ground or water surface|surface|sfc|station|terrain|elevation)\b|graphy"
+)
+_ABOVE_GROUND = re.compile(
+    r"\b(?:specified )?(?:height )?(?:level )?above (?:the )?(?:ground|surface)(?: level)?\b|\bagl\b"
+)
+_ABOVE_SEA = re.compile(r"\b(?:above|over) (?:mean )?(?:sea level|msl)\b|\ba?m?sl\b$")
+_OVER = re.compile(
+    r"\b(?:with respect to|wrt|w r t|over|relative to) (liquid water|liquid|water|ice)\b"
+)
+_FILLER = re.compile(
+    r"\b(?:air|at|in|on|of|the|mean|average|averaged|daily|monthly|hourly|\d+ ?x ?daily|\d+ hourly"
+    r"|instantaneous|calculated|observed|measured|ambient|corrected|forecast|level|levels"
+    r"|surface|sfc|station|ground or water)\b"
+)
+
+# Words that make a variable something other than the state of the air.
+_STATISTIC = (
+    r"(?<!\d )\bmin\b|\b(?:max|maximum|minimum|std|stdev|stddev|deviation|variance|range|spread(?<!point spread)"
+    r"|anomaly|anomalies|tendency|change|difference|increment|error|uncertainty|bias(?! (?:adjusted|corrected))"
+    r"|flag|quality check|perturbation|base state|threshold|percentile|count)\b"
+)
+_ELSEWHERE = (
+    r"\b(?:skin|soil|snow|sea surface|sea water|sea ice|ocean|lake|canopy|leaf|radiative|brightness"
+    r"|logger|internal|panel|tropopause|cloud|pbl|boundary layer|isotherm|lcl|ldl|lfl|lfc|level of free"
+    r"|equilibrium level|(?:condensation|deposition|freezing) level|lifted parcel|potential(?! height)|virtual"
+    r"|equivalent|apparent|saturation|saturated|deficit|pseudo|globe|volume|thickness|rain|graupel)\b"
+)
+_NOT_AIR = re.compile(f"{_STATISTIC}|{_ELSEWHERE}")
+_NOT_A_PRESSURE = re.compile(
+    r"sea ?level|\b(?:msl|mslp|slp|altimeter|qnh|reduced|reference pressure|logarithm|log)\b"
+)
+_SKIN = re.compile(r"\b(?:ground|land|water) temperature\b")
+
+
+class Wording(NamedTuple):
+    role: str | None = None  # only if every word is accounted for
+    screen: bool = False
+    ground: bool = False
+    above_ground: bool = False
+    level: str | None = None  # a fixed one, such as "850 hPa" or "100 m"
+    over: str | None = None
+
+
+@functools.lru_cache(maxsize=8192)
+def _words(text: str) -> str:
+    text = text[:200].lower()
+    for pattern, replacement in _RESPELL:
+        text = pattern.sub(replacement, text)
+    return text.strip()
+
+
+def mentions_air(text: str) -> bool:
+    """A quick test that spares most variables the rest."""
+    return _TOPIC.search(text.lower()) is not None
+
+
+@functools.lru_cache(maxsize=8192)
+def read(text: str) -> Wording:
+    words = _words(text)
+    isobar, metres, over = _ISOBAR.search(words), _METRES.search(words), _OVER.search(words)
+    screen = bool(_SCREEN.search(words) or (metres and float(metres[1]) <= SCREEN_HEIGHT))
+    level = f"{float(isobar[1]):g} hPa" if isobar else None
+    if metres and float(metres[1]) > SCREEN_HEIGHT:
+        screen, level = False, f"{float(metres[1]):g} m"
+    above_ground = bool(_ABOVE_GROUND.search(words))
+    for pattern in (_ISOBAR, _METRES, _OVER, _SCREEN, _ABOVE_GROUND, _ALOFT):
+        words = pattern.sub(" ", words)
+    ground = bool(_GROUND.search(words))
+    role = _ROLE_OF.get(" ".join(_FILLER.sub(" ", words).split()))
+    if _ROLE_OF.get(" ".join(_FILLER.sub(" ", _ABOVE_SEA.sub(" ", words)).split())) == Z:
+        role = Z
+    phase = None if over is None else "ice" if over[1] == "ice" else "liquid"
+    return Wording(role, screen, ground, above_ground, level, phase)
+
+
+@functools.lru_cache(maxsize=8192)
+def objection(text: str, role: str) -> str | None:
+    """The word that rules a variable out of a role, if there is one."""
+    words = _words(text)
+    match = _NOT_AIR.search(words)
+    if match is None and role in (P, T):
+        match = (_NOT_A_PRESSURE if role == P else _SKIN).search(words)
+    return match[0] if match else None

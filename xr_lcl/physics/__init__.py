@@ -1,0 +1,12 @@
+"""Scalar formulas in SI units, to be read beside the papers.
+
+One symbol has one meaning throughout, and the engine supplies a parameter by its name:
+
+    T       temperature, K                      q       specific humidity, kg/kg
+    p       pressure, Pa                        r       mixing ratio, kg/kg
+    e       vapour pressure, Pa                 rl      condensate per dry air, kg/kg
+    log_e   ln(e / 1 Pa)                        g       gravity, m/s²
+    log_es  the same at saturation over liquid  z       height above sea level, m
+    log_rh  log_e - log_es                      atm     the Constants of the Atmosphere
+    table   the Pseudoadiabats of the Atmosphere
+"""

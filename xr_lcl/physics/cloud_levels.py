@@ -1,0 +1,86 @@
+"""The levels at which lifted air saturates or freezes: Romps (2017).
+
+A level is carried as its cooling, 1 - T_level / T: 0 for saturated air and 1 for dry air.
+Its height, pressure and temperature all follow from that.
+"""
+
+from .atmosphere import Constants, Phase
+from .elementary import NAN, at_least, at_most, exp, log, where
+from .humidity import specific_humidity
+from .jit import formula
+from .properties import gas_constant, heat_capacity
+from .saturation import LOG_DRY, lambert_root, log_saturation
+
+HOMOGENEOUS_FREEZING = 235.0  # K
+
+
+@formula
+def cooling_to_saturation(
+    T: float, q: float, log_rh: float, floor: float, phase: Phase, atm: Constants
+) -> float:
+    """(22a) over liquid and (23a) over ice, with log_rh over that phase; at least `floor`."""
+    a = heat_capacity(q, atm) / gas_constant(q, atm) + phase.a  # (22d)
+    d = lambert_root(-log_rh, a, phase.B / T)  # (22e)
+    cooling = where((log_rh < 0.8 * LOG_DRY) & (d == d), 1.0, d / (1.0 + d))
+    return at_least(cooling, floor)
+
+
+@formula
+def level_height(T: float, q: float, g: float, cooling: float, atm: Constants) -> float:
+    """(22c)"""
+    return heat_capacity(q, atm) * T * cooling / g
+
+
+@formula
+def level_pressure(p: float, q: float, cooling: float, atm: Constants) -> float:
+    """(22b)"""
+    return p * exp(heat_capacity(q, atm) / gas_constant(q, atm) * log(1.0 - cooling))
+
+
+@formula
+def level_temperature(T: float, cooling: float) -> float:
+    return T * (1.0 - cooling)
+
+
+@formula
+def freezing_humidity(T: float, atm: Constants) -> float:
+    """Relative humidity over ice at which aerosols freeze, (24)."""
+    warm = HOMOGENEOUS_FREEZING
+    at_warm = exp(log_saturation(warm, atm.liquid) - log_saturation(warm, atm.ice))
+    return at_warm + (warm - T) / (warm - 175.0) * (1.67 - at_warm)
+
+
+@formula
+def cooling_to_freezing(
+    T: float, q: float, log_rh_ice: float, guess: float, floor: float, atm: Constants
+) -> float:
+    """One pass of (25a), which cuts the error of a guess about forty times."""
+    threshold = freezing_humidity(level_temperature(T, guess), atm)
+    return cooling_to_saturation(T, q, log_rh_ice - log(threshold), floor, atm.ice, atm)
+
+
+@formula
+def where_aerosols_freeze(T: float, to_freezing: float, to_condensation: float) -> float:
+    """There is a freezing level only where the condensation level is cold enough (section 3)."""
+    return where(level_temperature(T, to_condensation) <= HOMOGENEOUS_FREEZING, to_freezing, NAN)
+
+
+@formula
+def first_cloud(to_condensation: float, to_freezing: float) -> float:
+    """The lower of the two levels, or the one that exists (section 6)."""
+    return at_most(to_condensation, to_freezing)
+
+
+@formula
+def log_uncertainty_factor(T: float) -> float:
+    """ln(1 + U), where U is the fractional uncertainty of the saturation curves, (14)."""
+    return log(1.0 + at_least(0.01 + (0.002 - 0.01) * (T - 180.0) / (260.0 - 180.0), 0.002))
+
+
+@formula
+def moistened(
+    p: float, log_e: float, log_es: float, log_factor: float, atm: Constants
+) -> tuple[float, float]:
+    """q and log_rh of air, at most saturated, whose vapour pressure is scaled: (26) and (27)."""
+    log_e = at_most(log_e, log_es) + log_factor
+    return specific_humidity(exp(log_e), p, atm), log_e - log_es

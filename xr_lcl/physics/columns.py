@@ -1,0 +1,223 @@
+"""Columns of air: putting levels in order, and what is read off a profile.
+
+A Profile is one column's values. After `order` and `gather` it runs upward from the lowest
+level above ground, with no gaps or repeats, and ends in NaN padding. A scan that yields a
+Profile fills its parameter `out`. Between levels, everything is linear in ln p.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .atmosphere import Constants
+from .elementary import NAN, exp, where
+from .jit import formula, scan
+from .lapse_rates import PER_KM
+
+Profile = NDArray[np.float64]
+
+_TRACE_OF_VAPOR = 20.0  # K below the triple point; on Earth Tv - T is then under 0.4 K
+
+
+@formula
+def stand_in_pressure(z: float, atm: Constants) -> float:
+    """Orders the levels of a column that has only heights. The scale height is immaterial."""
+    return atm.p0 * exp(-z / 8000.0)
+
+
+@scan
+def order(
+    p: Profile, T: Profile, q: Profile, ps: float, surface: float, atm: Constants, out: Profile
+) -> None:
+    """Each level's place in the ordered column, or -1 if it is missing or under the ground.
+
+    Levels of equal pressure share a place. Where `surface` is a number there is 2 m air: it
+    takes place 0, and the spare last level records that. Cold levels above the highest
+    humidity are kept, as sondes often stop reporting it there.
+    """
+    out[:] = -1.0
+    levels = np.empty(p.size, np.int64)
+    count, highest_humid = 0, np.inf
+    for k in range(p.size):
+        if q[k] == q[k] and T[k] == T[k] and p[k] < highest_humid:
+            highest_humid = p[k]
+    has_surface = surface == surface
+    for k in range(p.size):
+        aloft = p[k] < highest_humid < np.inf and T[k] < atm.liquid.Ttrip - _TRACE_OF_VAPOR
+        buried = not p[k] <= ps or (has_surface and p[k] == ps)
+        if p[k] == p[k] and T[k] == T[k] and (q[k] == q[k] or aloft) and not buried:
+            levels[count] = k
+            count += 1
+    levels = levels[:count]
+    if count > 1 and p[levels[0]] < p[levels[-1]]:
+        for k in range(count // 2):
+            levels[k], levels[count - 1 - k] = levels[count - 1 - k], levels[k]
+    _sort_upward(levels, p)
+    place, below = -1.0, np.inf
+    if has_surface:
+        place = out[-1] = 0.0
+    for k in levels:
+        place += p[k] < below
+        out[k], below = place, p[k]
+
+
+@scan
+def _sort_upward(levels: NDArray[np.int64], p: Profile) -> None:
+    """Shell's sort, skipped for levels that are in order. numba's own takes seconds to compile."""
+    gap = 0
+    for k in range(1, levels.size):
+        if p[levels[k]] > p[levels[k - 1]]:
+            gap = levels.size
+    while gap > 1:
+        gap = max(gap * 5 // 11, 1)
+        for start in range(gap, levels.size):
+            moving, k = levels[start], start
+            while k >= gap and p[levels[k - gap]] < p[moving]:
+                levels[k] = levels[k - gap]
+                k -= gap
+            levels[k] = moving
+
+
+@scan
+def gather(place: Profile, x: Profile, surface: float, missing: float, out: Profile) -> None:
+    """x in the ordered column, averaged where levels share a place."""
+    out[:] = NAN
+    repeats = False
+    for k in range(x.size):
+        if place[k] >= 0.0:
+            i = int(place[k])
+            value = surface if k == x.size - 1 else x[k]
+            if out[i] == out[i]:
+                repeats = True
+            out[i] = value if value == value else missing
+    if repeats:
+        total, count = np.zeros(x.size), np.zeros(x.size)
+        for k in range(x.size - 1):
+            if place[k] >= 0.0 and x[k] == x[k]:
+                total[int(place[k])] += x[k]
+                count[int(place[k])] += 1.0
+        for i in range(x.size):
+            if count[i] > 1.0:
+                out[i] = total[i] / count[i]
+
+
+@scan
+def scatter(place: Profile, x: Profile, out: Profile) -> None:
+    """An ordered Profile, back on the levels as they came."""
+    for k in range(x.size):
+        out[k] = x[int(place[k])] if place[k] >= 0.0 else NAN
+
+
+@scan
+def down_to_ground(x: Profile, out: Profile) -> None:
+    """x, with its second level standing in for a missing first."""
+    for k in range(x.size):
+        out[k] = x[1] if k == 0 and x[0] != x[0] else x[k]
+
+
+@scan
+def count_levels(x: Profile) -> int:
+    n = 0
+    while n < x.size and x[n] == x[n]:
+        n += 1
+    return n
+
+
+@scan
+def lowest(x: Profile) -> float:
+    """x at the bottom of a column that has at least two levels."""
+    return x[0] if x.size > 1 and x[1] == x[1] else NAN
+
+
+@scan
+def heights(
+    log_p: Profile, Tv: Profile, given: Profile, g: Profile, atm: Constants, out: Profile
+) -> None:
+    """Height above the lowest level.
+
+    It follows the given heights, and the hypsometric equation wherever they are missing or do
+    not rise.
+    """
+    out[:] = NAN
+    datum = given[0]
+    for k in range(count_levels(log_p)):
+        if k == 0:
+            out[0] = 0.0
+        elif given[k] - datum > out[k - 1]:
+            out[k] = given[k] - datum
+        else:
+            scale_height = atm.Rd * (Tv[k - 1] + Tv[k]) / (g[k - 1] + g[k])
+            out[k] = out[k - 1] + scale_height * (log_p[k - 1] - log_p[k])
+            if datum != datum:
+                datum = given[k] - out[k]
+
+
+@scan
+def interpolate(x: Profile, y: Profile, at: float) -> float:
+    """y where a monotonic x has the value `at`. NaN outside the column."""
+    for k in range(count_levels(x) - 1):
+        w = (at - x[k]) / (x[k + 1] - x[k])
+        if -1e-9 <= w <= 1.0 + 1e-9:
+            return y[k] + w * (y[k + 1] - y[k])
+    return NAN
+
+
+@scan
+def first_crossing(x: Profile, y: Profile, limit: float) -> float:
+    """y at the lowest point where x has fallen to a limit. NaN if it never does."""
+    n = count_levels(x)
+    if n > 1 and x[0] <= limit:
+        return y[0]
+    for k in range(1, n):
+        if x[k] <= limit:
+            return y[k - 1] + (y[k] - y[k - 1]) * (x[k - 1] - limit) / (x[k - 1] - x[k])
+    return NAN
+
+
+@scan
+def lapse_rate(T: Profile, z: Profile, out: Profile) -> None:
+    """-dT/dz in K/km: second order on uneven levels, one-sided at the ends."""
+    out[:] = NAN
+    n = count_levels(z)
+    for k in range(n if n > 1 else 0):
+        below, above = max(k - 1, 0), min(k + 1, n - 1)
+        down, up = z[k] - z[below], z[above] - z[k]
+        if k == 0 or k == n - 1:
+            gradient = (T[above] - T[below]) / (down + up)
+        else:
+            gradient = ((T[k] - T[below]) * up / down + (T[above] - T[k]) * down / up) / (down + up)
+        out[k] = -PER_KM * gradient
+
+
+@scan
+def layer_mean(p: Profile, log_p: Profile, x: Profile, top: float) -> float:
+    """Mass-weighted mean of x from the lowest level up to a pressure."""
+    if top == p[0]:
+        return lowest(x)
+    total = 0.0
+    for k in range(count_levels(p) - 1 if top < p[0] else 0):
+        if p[k + 1] <= top * (1.0 + 1e-9):
+            x_top = x[k] + (x[k + 1] - x[k]) * (np.log(top) - log_p[k]) / (log_p[k + 1] - log_p[k])
+            return (total + 0.5 * (x[k] + x_top) * (p[k] - top)) / (p[0] - top)
+        total += 0.5 * (x[k] + x[k + 1]) * (p[k] - p[k + 1])
+    return NAN
+
+
+@scan
+def precipitable_water(p: Profile, q: Profile, g: Profile) -> float:
+    """∫ q dp / g, in kg/m²."""
+    n = count_levels(p)
+    total = 0.0 if n > 1 else NAN
+    for k in range(n - 1):
+        total += 0.5 * (q[k] / g[k] + q[k + 1] / g[k + 1]) * (p[k] - p[k + 1])
+    return total
+
+
+STABILITY = ("inversion", "absolutely_stable", "conditionally_unstable", "absolutely_unstable")
+
+
+@formula
+def stability(environment: float, saturated: float, unsaturated: float) -> float:
+    """The index in STABILITY of an environmental lapse rate."""
+    between = where(environment > saturated, 2.0, where(environment <= saturated, 1.0, NAN))
+    index = where(environment < 0.0, 0.0, where(environment > unsaturated, 3.0, between))
+    return where(unsaturated == unsaturated, index, NAN)

@@ -1,0 +1,68 @@
+"""How formulas are compiled: the one place that sets numba's options.
+
+There is no fastmath, not even fused multiply-adds left to the compiler. Strict IEEE arithmetic
+keeps tests for NaN, and gives a point the same bits in a vector lane as in a loop's scalar
+remainder, so no result depends on the chunking.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numba import types
+from numba.core import ir
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.untyped_passes import IRProcessing
+from numba.extending import register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+SCANS: set[Callable[..., Any]] = set()
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _NarrowLiterals(FunctionPass):
+    """Give literals the width of float32 arguments, as NumPy does; numba would widen the sum."""
+
+    _name = "xr_lcl_narrow_literals"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        if types.float32 not in state.args or types.float64 in state.args:
+            return False
+        for block in state.func_ir.blocks.values():
+            for assignment in block.find_insts(ir.Assign):
+                node = assignment.value
+                if isinstance(node, ir.Const | ir.Global) and type(node.value) is float:
+                    assignment.value = ir.Const(np.float32(node.value), node.loc)
+        return True
+
+
+class _Compiler(CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_NarrowLiterals, IRProcessing)
+        passes.finalize()
+        return [passes]
+
+
+def formula(function: F) -> F:
+    """Mark a function of one point. It stays plain Python, and is inlined into compiled loops.
+
+    For the loop to vectorise, use `where` in place of `if`, take `exp` and `log` from
+    `elementary`, and write numbers as floats.
+    """
+    # Reference counting (_nrt) on a table's arrays would be a call inside the loop.
+    register_jitable(**OPTIONS, forceinline=True, _nrt=False, pipeline_class=_Compiler)(function)
+    return function
+
+
+def scan(function: F) -> F:
+    """Mark a function of one column. It may loop and branch."""
+    register_jitable(**OPTIONS)(function)
+    SCANS.add(function)
+    return function

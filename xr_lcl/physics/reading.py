@@ -1,0 +1,124 @@
+"""Stage one: values in any unit and kind of humidity, to checked air in SI.
+
+Each formula ends with an integer of flags. The engine gathers them over a block, and works
+out what to tell the user only if one is set.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .atmosphere import Constants
+from .elementary import NAN, at_least, exp, log, where
+from .humidity import mass_fraction, specific_humidity, vapor_pressure
+from .jit import formula
+from .saturation import LOG_DRY, log_saturation
+from .wet_bulb import vapor_before_cooling
+
+# Instruments, packing and numerics overshoot this far; past it a value is an error.
+MOST_RH = 2.0
+LEAST_RH = -0.2
+LEAST_Q = -1e-3
+SLACK = 1 + 1e-6  # so that rounding in a change of unit keeps a value on a limit inside it
+_MOST_LOG_RH = math.log(MOST_RH * SLACK) + 1e-5
+
+OUT_OF_RANGE, TOO_WET, TOO_DRY, BOILING, FAINT, NOT_FAINT = 1, 2, 4, 8, 16, 32
+
+# e, q, log_e, log_rh and flags. What a missing T or p leaves unknown is NaN.
+Vapor = tuple[float, float, float, float, int]
+
+
+class Conversion(NamedTuple):
+    """SI is value × scale + offset, and must lie from `low` to `high`."""
+
+    scale: float
+    offset: float
+    low: float
+    high: float
+
+
+@formula
+def checked(value: float, conversion: Conversion) -> tuple[float, int]:
+    x = value * conversion.scale + conversion.offset
+    impossible = (x < conversion.low) | (x > conversion.high)
+    return where(impossible, NAN, x), OUT_OF_RANGE * impossible
+
+
+@formula
+def _vapor(e: float, q: float, log_e: float, log_rh: float, p: float, flags: int) -> Vapor:
+    flags |= BOILING * (e >= p)
+    keep = where(flags != 0, NAN, 1.0)
+    return (
+        e * keep,
+        q * keep,
+        at_least(log_e, LOG_DRY) * keep,
+        at_least(log_rh, LOG_DRY) * keep,
+        flags,
+    )
+
+
+@formula
+def _too_wet(log_rh: float) -> int:
+    return TOO_WET * (log_rh > _MOST_LOG_RH)
+
+
+@formula
+def from_specific_humidity(value: float, p: float, log_es: float, atm: Constants) -> Vapor:
+    q = at_least(value, 0.0)
+    e = vapor_pressure(q, p, atm)
+    log_e = log(e)
+    flags = _too_wet(log_e - log_es) | TOO_DRY * (value < LEAST_Q * SLACK)
+    return _vapor(e, q, log_e, log_e - log_es, p, flags)
+
+
+@formula
+def from_mixing_ratio(value: float, p: float, log_es: float, atm: Constants) -> Vapor:
+    return from_specific_humidity(where(value > 0.0, mass_fraction(value), value), p, log_es, atm)
+
+
+@formula
+def from_wet_bulb(value: float, T: float, p: float, log_es: float, atm: Constants) -> Vapor:
+    r = vapor_before_cooling(T, p, value, atm)
+    e, q, log_e, log_rh, flags = from_mixing_ratio(r, p, log_es, atm)
+    boiling = exp(log_saturation(value, atm.liquid)) >= p
+    return e, q, log_e, where(value == T, 0.0 * log_rh, log_rh), flags | BOILING * boiling
+
+
+@formula
+def from_vapor_pressure(value: float, p: float, log_es: float, atm: Constants) -> Vapor:
+    e = at_least(value, 0.0)
+    log_e = log(e)
+    es = exp(where(log_es == log_es, log_es, atm.liquid.log_ptrip))
+    flags = _too_wet(log_e - log_es) | TOO_DRY * (value < LEAST_RH * SLACK * es)
+    return _vapor(e, specific_humidity(e, p, atm), log_e, log_e - log_es, p, flags)
+
+
+@formula
+def from_log_vapor_pressure(log_e: float, p: float, log_es: float, atm: Constants) -> Vapor:
+    """For a dewpoint or a frost point, by way of its saturation curve."""
+    e, log_rh = exp(log_e), log_e - log_es
+    return _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, _too_wet(log_rh))
+
+
+@formula
+def from_relative_humidity(
+    value: float, log_reference: float, p: float, log_es: float, atm: Constants
+) -> Vapor:
+    log_value = log(at_least(value, 0.0))
+    log_e, log_rh = log_value + log_reference, log_value + (log_reference - log_es)
+    e = exp(log_e)
+    e, q, log_e, log_rh, flags = _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, 0)
+    # Air in the lower half of the atmosphere is never under 1.5 % throughout.
+    low = not p < 0.5 * atm.p0
+    flags |= FAINT * (low & (value > 0.0) & (value < 0.015)) | NOT_FAINT * (low & (value >= 0.015))
+    return e, q, log_e, log_rh, flags
+
+
+READERS: dict[str, Callable[..., Vapor]] = {
+    "specific_humidity": from_specific_humidity,
+    "mixing_ratio": from_mixing_ratio,
+    "vapor_pressure": from_vapor_pressure,
+    "log_vapor_pressure": from_log_vapor_pressure,
+    "relative_humidity": from_relative_humidity,
+    "wet_bulb": from_wet_bulb,
+}

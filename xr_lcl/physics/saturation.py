@@ -1,0 +1,76 @@
+"""Saturation with constant heat capacities, and its exact inverse: Romps (2017)."""
+
+from typing import NamedTuple
+
+from .atmosphere import Phase
+from .elementary import NAN, at_least, at_most, exp, log, sqrt, where
+from .jit import formula
+
+# Stands for ln 0. Its exp is 0, yet dry air gives the limits of formulas in place of 0 × ∞.
+LOG_DRY = -800.0
+
+
+@formula
+def latent_heat(T: float, phase: Phase) -> float:
+    return phase.L0 - phase.dc * T
+
+
+@formula
+def log_saturation(T: float, phase: Phase) -> float:
+    """ln of the saturation vapour pressure, (4) and (5)."""
+    x = phase.Ttrip / T
+    return phase.log_ptrip + (phase.a * log(x) + phase.B / phase.Ttrip * (1.0 - x))
+
+
+@formula
+def saturation_exponent(T: float, phase: Phase) -> float:
+    """d ln es / d ln T, by Clausius and Clapeyron."""
+    return phase.B / T - phase.a
+
+
+@formula
+def lambert_root(y: float, a: float, b: float) -> float:
+    """The d that solves b d - a ln(1 + d) = y, for b > a.
+
+    It is W₋₁(c exp(c - y/a)) / c - 1 with c = -b/a, the form of (22a), found without the
+    underflow and the loops of a general Lambert W.
+    """
+    # With ln(1 + d) ≈ 2d / (2 + d) the equation is a quadratic.
+    m = 2.0 * (b - a) - y
+    x = 1.0 + (sqrt(m * m + 8.0 * b * y) - m) / (2.0 * b)
+    # The root is x (1 + h), where h + k (h - ln(1 + h)) is Newton's step n. Revert that series.
+    slope = 1.0 / (b * x - a)
+    n, k = (y + a * log(x) - b * (x - 1.0)) * slope, a * slope
+    c2, c3, c4 = 0.5 * k, k * (1.0 / 3.0 + 0.5 * k), k * (0.25 + k * (5.0 / 6.0 + 0.625 * k))
+    h = n - n * n * (c2 - n * (c3 - n * c4))
+    return where((b > a) & (abs(n) < 0.1), (x - 1.0) + x * h, NAN)
+
+
+@formula
+def saturation_temperature(log_e: float, phase: Phase) -> float:
+    """The dewpoint or frost point. Dry air has none."""
+    d = lambert_root(phase.log_ptrip - log_e, phase.a, phase.B / phase.Ttrip)
+    return where(log_e > LOG_DRY, phase.Ttrip / (1.0 + d), NAN)
+
+
+class Blend(NamedTuple):
+    """Saturation that is over ice below `cold`, over liquid from `warm` up, and mixed between."""
+
+    cold: float
+    warm: float
+    squared: float  # 1 if the liquid's weight rises as a square, 0 if linearly
+
+
+BLENDS = {"ecmwf": Blend(250.16, 273.16, 1.0), "gfs": Blend(253.16, 273.16, 0.0)}
+
+
+@formula
+def log_blend(T: float, log_liquid: float, log_ice: float, blend: Blend) -> float:
+    w = at_least(at_most((T - blend.cold) / (blend.warm - blend.cold), 1.0), 0.0)
+    w = where(T >= blend.warm, 1.0, where(blend.squared > 0.0, w * w, w))
+    return log_liquid + log(w + (1.0 - w) * exp(log_ice - log_liquid))
+
+
+@formula
+def exponential(log_x: float) -> float:
+    return exp(log_x)

@@ -1,0 +1,44 @@
+"""The standard atmosphere and normal gravity: Daidzic (2019), On atmospheric lapse rates."""
+
+import math
+
+from .atmosphere import STANDARD_GRAVITY
+from .elementary import NAN, at_least, at_most, exp, log, where
+from .jit import formula
+
+_R = 287.05287  # J/(kg K), of the ISO 2533 atmosphere
+_EARTH_RADIUS = 6.371e6  # m
+
+# Geopotential height of each layer's top, m, and its lapse rate, K/m. The paper gives the first
+# layer; the rest are those of ISO 2533 and the U.S. Standard Atmosphere of 1976.
+_LAYERS = (
+    (11000.0, 0.0065),
+    (20000.0, 0.0),
+    (32000.0, -0.001),
+    (47000.0, -0.0028),
+    (51000.0, 0.0),
+    (71000.0, 0.0028),
+    (84852.0, 0.002),
+)
+_LOWEST = -5000.0
+
+
+@formula
+def standard_atmosphere(z: float) -> tuple[float, float, float]:
+    """Temperature, pressure and density at a geopotential height: (44), layer by layer."""
+    T, log_p, base, floor = 288.15, log(101325.0), 0.0, _LOWEST
+    for top, rate in _LAYERS:
+        depth = at_least(at_most(z, top) - base, floor)
+        above = T - rate * depth
+        log_p += STANDARD_GRAVITY / _R * where(rate == 0.0, -depth / T, log(above / T) / rate)
+        T, base, floor = above, top, 0.0
+    T = where((z >= _LOWEST) & (z <= base), T, NAN)
+    p = where(T == T, exp(log_p), NAN)
+    return T, p, p / (_R * T)
+
+
+@formula
+def normal_gravity(latitude: float, z: float) -> float:
+    """The international gravity formula, with its last sign mended, and (11)."""
+    series = 0.0053024 * math.sin(latitude) ** 2 - 0.0000059 * math.sin(2.0 * latitude) ** 2
+    return 9.780327 * (1.0 + series) * (_EARTH_RADIUS / (_EARTH_RADIUS + z)) ** 2
