@@ -9,21 +9,20 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from ..physics.pseudoadiabat_table import pseudoadiabats
+from ..physics.reading import FLAG_BITS, OUT_OF_RANGE
 from .checks import Findings
 from .kernels import kernel
 from .nodes import TableOf, form
-from .program import Program, Row, Step
+from .program import Operation, Program, Row, Step
 
-_BLOCK = int(
-    os.environ.get("BL", 16384)
-)  # values; fewer spend the time in Python, more fall out of the L2 cache
+_BLOCK = 16384  # values; fewer spend the time in Python, more fall out of the L2 cache
 _WORKSPACE = 6_000_000  # bytes a thread, at most
 _PER_THREAD = 200_000  # values that are worth starting a thread for
 
@@ -50,7 +49,7 @@ def run(
     inputs = [a if a.shape == full(row) else np.broadcast_to(a, full(row)) for a, row in paired]
     outputs = [np.empty(full(program.slots[slot]), program.dtype) for slot in program.outputs]
     width = levels + 1  # a spare level holds the 2 m air
-    buffers = sum(isinstance(slot, Row) for slot in program.slots)
+    buffers = len(arrays) + sum(len(step.writes) for step in program.steps)
     size = max(min(_BLOCK, _WORKSPACE // (8 * buffers)) // width, 1)
     size = min(size, math.prod(shape))
     findings = Findings()
@@ -111,19 +110,24 @@ def _constant(value: Any, dtype: str) -> Any:
     return np.float32(value) if dtype == "float32" else float(value)
 
 
+class _Bound(NamedTuple):
+    loop: Any
+    fetch: Any  # picks the loop's values out of the workspace's
+    flat: bool  # whether the loop counts every level as a point
+    flagged: list[Operation]
+
+
 class _Workspace:
     """One thread's rows, and the compiled steps that are bound to them."""
 
     def __init__(self, program: Program, size: int, width: int, findings: Findings) -> None:
         self._program, self._width, self._findings = program, width, findings
         self._values = list(program.slots)
-        rows = [(k, slot) for k, slot in enumerate(program.slots) if isinstance(slot, Row)]
+        kept = {slot for step in program.steps for slot in (*step.reads, *step.writes)}
+        rows = [(k, program.slots[k]) for k in sorted(kept) if isinstance(program.slots[k], Row)]
         lengths = [size * (width if row.on_levels else 1) for _, row in rows]
         # Rows start on cache lines, at staggered offsets so as not to evict one another.
-        spans = [
-            -(-n * (4 if r.dtype == "float32" else 8) // 64) * 64 + 320
-            for n, (_, r) in zip(lengths, rows, strict=True)
-        ]
+        spans = [(length // 8 + 6) * 64 for length in lengths]
         memory = np.empty(sum(spans) + 64, np.uint8)
         start = -memory.ctypes.data % 64
         for (k, row), length, span in zip(rows, lengths, spans, strict=True):
@@ -132,19 +136,20 @@ class _Workspace:
         self._buffers = list(self._values)
         self._steps = [self._bind(step) for step in program.steps]
 
-    def _bind(self, step: Step) -> tuple[Any, Any, bool, Step]:
-        row = self._program.slots[step.results[0]]
+    def _bind(self, step: Step) -> _Bound:
+        row = self._program.slots[step.writes[0]]
         slots = []
-        for slot in step.arguments + step.results:
+        for slot in step.reads + step.writes:
             if not isinstance(self._program.slots[slot], Row):
                 self._values.append(_constant(self._program.slots[slot], row.dtype))
                 slot = len(self._values) - 1
             slots.append(slot)
-        fetch = operator.itemgetter(*slots)
-        if step.formula is None:
-            return _spread, fetch, False, step
-        flat = row.on_levels and not form(step.formula).is_scan
-        return kernel(step.formula, fetch(self._values)), fetch, flat, step
+        fetch, formula = operator.itemgetter(*slots), step.operations[0].formula
+        if formula is None:
+            return _Bound(_spread, fetch, False, [])
+        flagged = [operation for operation in step.operations if form(operation.formula).flags]
+        flat = row.on_levels and not form(formula).is_scan
+        return _Bound(kernel(step, fetch(self._values)), fetch, flat, flagged)
 
     def run(
         self, blocks: Iterator[Index], inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]
@@ -169,15 +174,22 @@ class _Workspace:
                     values[slot] = self._read(slot, array[index], count)
                 for slot, array in direct.items():
                     values[slot] = array[index].reshape(-1)
-                for loop, fetch, flat, step in self._steps:
-                    arguments = fetch(values)
+                for loop, fetch, flat, flagged in self._steps:
                     length = count * width if flat else count
-                    flags = loop(length, width, arguments)
-                    if flags and step.watch is not None:
-                        self._findings.note(step.watch, flags, arguments[0][:length])
+                    if flags := loop(length, width, fetch(values)):
+                        self._note(flagged, flags, length)
                 for slot, array in writes:
                     target = array[index]
                     target[...] = self._shaped(slot, values[slot], target.shape, count)
+
+    def _note(self, flagged: list[Operation], flags: int, length: int) -> None:
+        for operation in flagged:
+            flags, raised = divmod(flags, 2**FLAG_BITS)
+            if raised and operation.watch is not None:
+                values = self._values[operation.arguments[0]]
+                self._findings.note(
+                    operation.watch, raised, values[:length] if raised & OUT_OF_RANGE else None
+                )
 
     def _read(self, slot: int, block: NDArray[Any], count: int) -> NDArray[Any]:
         buffer = self._buffers[slot]

@@ -39,17 +39,17 @@ def _digest_sources() -> str | None:
 _SOURCES = _digest_sources()
 
 
-def attach_cache(
-    loop: Callable[..., Any], formula: Callable[..., Any], signature: Any, **options: Any
-) -> Any:
-    """A numba dispatcher for a formula's loop that looks on disk before it compiles."""
-    what = (formula.__module__, formula.__name__, str(signature))
+def attach_cache(loop: Callable[..., Any], formulas: list[str], rest: str, **options: Any) -> Any:
+    """A numba dispatcher that looks on disk before it compiles.
+
+    The full names of the loop's formulas and `rest` must say all that tells it from another.
+    """
     tools = (_SOURCES, sys.version, numba.__version__, llvmlite.__version__)
-    digest = hashlib.sha256(repr((what, tools)).encode()).hexdigest()[:32]
+    digest = hashlib.sha256(repr((formulas, rest, tools)).encode()).hexdigest()[:32]
     # Machine code is linked by name, so loops from different processes must not share one.
-    loop.__qualname__ = f"{formula.__name__}_{digest}"
+    loop.__qualname__ = f"{formulas[-1].rpartition('.')[2]}_{digest}"
     dispatcher = numba.njit(**options)(loop)
-    if _SOURCES and formula.__module__.startswith(f"{_PACKAGE.name}.physics."):
+    if _SOURCES and all(name.startswith(f"{_PACKAGE.name}.physics.") for name in formulas):
         dispatcher._cache = _FileCache(loop.__qualname__)
     return dispatcher
 

@@ -47,10 +47,11 @@ class Findings:
         self._diagnosed: Counter[Watch] = Counter()
         self._lock = threading.Lock()
 
-    def note(self, watch: Watch, flags: int, values: NDArray[Any]) -> None:
+    def note(self, watch: Watch, flags: int, values: NDArray[Any] | None) -> None:
+        """Record a block's flags, with its values if some were out of range."""
         with self._lock:
             self._flags[watch] = self._flags.get(watch, 0) | flags
-            if flags & reading.OUT_OF_RANGE and self._diagnosed[watch] < _BLOCKS_DIAGNOSED:
+            if values is not None and self._diagnosed[watch] < _BLOCKS_DIAGNOSED:
                 self._diagnosed[watch] += 1
                 self._causes.update(dict.fromkeys(_diagnose(watch, values.astype(float))))
 

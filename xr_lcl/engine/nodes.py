@@ -23,6 +23,7 @@ class Form(NamedTuple):
     defaults: dict[str, float]
     profiles: tuple[bool, ...]  # which parameters take a whole column
     results: int  # floats returned, or 1 for a scan that fills `out`
+    flags: bool  # whether an integer of flags follows them
     fills: bool
     is_scan: bool
 
@@ -38,6 +39,7 @@ def form(formula: Formula) -> Form:
         {p.name: p.default for p in parameters if p.default is not p.empty},
         tuple(p.annotation == Profile for p in parameters),
         returned.count(float),
+        int in returned,
         fills,
         formula in SCANS,
     )

@@ -1,12 +1,16 @@
-"""Flattens a graph of nodes into steps, so that what fields share is computed once."""
+"""Flattens a graph of nodes into loops, so that what fields share is computed once."""
 
 import dataclasses
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from ..inputs.sources import Source
+from ..physics.reading import FLAG_BITS, checked
 from .checks import Watch
 from .nodes import Call, Formula, Input, Node, form
+
+_MOST_FUSED = 12  # formulas in a loop; more take long to compile and spill their registers
+_MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32
 
 
 class Row(NamedTuple):
@@ -16,13 +20,21 @@ class Row(NamedTuple):
     on_levels: bool
 
 
-class Step(NamedTuple):
-    """A loop over a block. With no formula, it copies a column's value to each of its levels."""
+class Operation(NamedTuple):
+    """A formula between slots. With none, it copies a column's value to each of its levels."""
 
     formula: Formula | None
     arguments: tuple[int, ...]
     results: tuple[int, ...]
     watch: Watch | None = None
+
+
+class Step(NamedTuple):
+    """One loop over a block. Results that it does not write never leave the registers."""
+
+    operations: tuple[Operation, ...]
+    reads: tuple[int, ...]
+    writes: tuple[int, ...]
 
 
 @dataclasses.dataclass
@@ -36,26 +48,75 @@ class Program:
 
     def describe(self) -> str:
         """Text that is equal for equal programs, in any process."""
-        steps = [
-            (s.formula and (s.formula.__module__, s.formula.__name__), s[1:]) for s in self.steps
-        ]
-        return repr((self.slots, steps, self.outputs, self.dtype))
+        operations = [(name_of(o.formula), o[1:]) for step in self.steps for o in step.operations]
+        return repr((self.slots, operations, self.outputs, self.dtype))
+
+
+def name_of(formula: Formula | None) -> str:
+    return f"{formula.__module__}.{formula.__name__}" if formula else ""
 
 
 def assemble(
     outputs: Sequence[tuple[Node, str]],
     inputs: Sequence[tuple[Source, Row]],
     dtype: str,
+    *,
+    fuse: bool,
 ) -> Program:
-    """The program for some nodes, each worked out in the dtype that is paired with it."""
-    assembler = _Assembler(inputs, dtype)
-    assembler.program.outputs = [assembler.slot(node, precision) for node, precision in outputs]
-    return assembler.program
+    """The program for some nodes, each worked out in the dtype that is paired with it.
+
+    Unfused, each formula has its own loop, which all fields share, so little is compiled. Fused,
+    formulas share loops, which run faster. The results are the same to the bit.
+    """
+    assembler = _Assembler(inputs)
+    slots = [assembler.slot(node, precision) for node, precision in outputs]
+    operations = assembler.operations
+    if fuse:
+        steps = _steps(_groups(operations, assembler.slots), slots)
+    else:
+        steps = [Step((o,), o.arguments, o.results) for o in operations]
+    return Program(assembler.slots, steps, slots, dtype)
+
+
+def _groups(operations: list[Operation], slots: list[Any]) -> list[list[Operation]]:
+    """Runs of pointwise formulas on the same kind of Row."""
+    groups: list[list[Operation]] = []
+    previous = None
+    for operation in operations:
+        pointwise = operation.formula is not None and not form(operation.formula).is_scan
+        kind = slots[operation.results[0]] if pointwise else None
+        if (
+            kind is None
+            or kind != previous
+            or len(groups[-1]) == _MOST_FUSED
+            or sum(form(o.formula).flags for o in (*groups[-1], operation)) > _MOST_WATCHED
+        ):
+            groups.append([])
+        groups[-1].append(operation)
+        previous = kind
+    return groups
+
+
+def _steps(groups: list[list[Operation]], outputs: list[int]) -> list[Step]:
+    steps: list[Step] = []
+    wanted = set(outputs)
+    for group in reversed(groups):
+        made = [slot for operation in group for slot in operation.results]
+        reads = dict.fromkeys(
+            s for operation in group for s in operation.arguments if s not in made
+        )
+        # A warning looks back at the values that raised it.
+        wanted.update(o.arguments[0] for o in group if o.watch and o.formula is checked)
+        writes = made if len(group) == 1 else [slot for slot in made if slot in wanted]
+        steps.append(Step(tuple(group), tuple(reads), tuple(writes)))
+        wanted.update(reads)
+    return steps[::-1]
 
 
 class _Assembler:
-    def __init__(self, inputs: Collection[tuple[Source, Row]], dtype: str) -> None:
-        self.program = Program([row for _, row in inputs], [], [], dtype)
+    def __init__(self, inputs: Collection[tuple[Source, Row]]) -> None:
+        self.slots: list[Any] = [row for _, row in inputs]
+        self.operations: list[Operation] = []
         self._inputs = {id(source): slot for slot, (source, _) in enumerate(inputs)}
         self._known: dict[Any, Any] = {}
 
@@ -79,31 +140,32 @@ class _Assembler:
             on_levels, wanted = shape.fills, shape.profiles
         else:
             on_levels = any(map(self._on_levels, arguments))
-            wanted = tuple(on_levels and isinstance(self.program.slots[a], Row) for a in arguments)
+            wanted = tuple(on_levels and isinstance(self.slots[a], Row) for a in arguments)
         slots = tuple(self._spread(a) if w else a for a, w in zip(arguments, wanted, strict=True))
-        step = self._step(call.formula, slots, shape.results, Row(precision, on_levels))
-        steps = self.program.steps
+        k = self._operation(call.formula, slots, shape.results, Row(precision, on_levels))
         if call.watch is not None:
-            steps[step] = steps[step]._replace(watch=call.watch)
-        return steps[step].results
+            self.operations[k] = self.operations[k]._replace(watch=call.watch)
+        return self.operations[k].results
 
     def _spread(self, slot: int) -> int:
         if self._on_levels(slot):
             return slot
-        return self.program.steps[self._step(None, (slot,), 1, Row("float64", True))].results[0]
+        return self.operations[self._operation(None, (slot,), 1, Row("float64", True))].results[0]
 
-    def _step(self, formula: Formula | None, slots: tuple[int, ...], count: int, row: Row) -> int:
+    def _operation(
+        self, formula: Formula | None, slots: tuple[int, ...], count: int, row: Row
+    ) -> int:
         key = (formula, slots, row)
         if key not in self._known:
-            self._known[key] = len(self.program.steps)
+            self._known[key] = len(self.operations)
             results = tuple(self._new(row) for _ in range(count))
-            self.program.steps.append(Step(formula, slots, results))
+            self.operations.append(Operation(formula, slots, results))
         return int(self._known[key])
 
     def _new(self, content: Any) -> int:
-        self.program.slots.append(content)
-        return len(self.program.slots) - 1
+        self.slots.append(content)
+        return len(self.slots) - 1
 
     def _on_levels(self, slot: int) -> bool:
-        content = self.program.slots[slot]
+        content = self.slots[slot]
         return isinstance(content, Row) and content.on_levels

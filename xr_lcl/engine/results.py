@@ -1,6 +1,7 @@
 """From nodes to labelled arrays."""
 
 import dataclasses
+import math
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -13,6 +14,8 @@ from .blocks import run
 from .checks import warn
 from .nodes import Node, sources_of
 from .program import Row, assemble
+
+_WORTH_FUSING = 500_000  # values; fewer take milliseconds either way, and fusing compiles anew
 
 
 @dataclasses.dataclass(frozen=True)
@@ -46,6 +49,7 @@ def evaluate(
             for s, v in zip(sources, variables, strict=True)
         ],
         dtype,
+        fuse=math.prod(frame.sizes.values()) >= _WORTH_FUSING,
     )
     across = tuple(dim for dim in frame.sizes if dim != vertical)
     arrays: list[Any]

@@ -162,7 +162,7 @@ def _energy(column: Column, start: Parcel) -> list[Any]:
         start.call(cloud_levels.level_pressure),
         start.q_lifted,
     )
-    nodes = [buoyancy(ascent(start, column.p, steps=1), column.Tv)]
+    nodes = [buoyancy(ascent(start, column.p), column.Tv)]
     for point in (Parcel(start, start.T, start.p, start.q_lifted), at_lcl):
         nodes += [point.log_p, buoyancy(point, column.at(column.Tv, point.log_p))]
     return list(column.call(physics.buoyant_energy, column.log_p, *nodes))

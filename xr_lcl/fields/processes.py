@@ -133,11 +133,11 @@ def condensation_rate(air: Air, updraft: Value) -> Result:
     return Result(node, "kg/kg/s", "condensation rate", f"{TSONIS}, example 7.5")
 
 
-def ascent(start: State, to: Any, steps: int = 2) -> Parcel:
+def ascent(start: State, to: Any) -> Parcel:
     """Air that rose dry to its LCL, and then along its pseudoadiabat to a pressure."""
     q, p_lcl = start.q_lifted, start.call(cloud_levels.level_pressure)
     dry = start.call(properties.unsaturated_adiabat, q=q, to=to)
-    T, rs = start.on_pseudoadiabat(start.log_theta_e, to, steps=steps)
+    T, rs = start.on_pseudoadiabat(start.log_theta_e, to)
     qs = start.call(humidity.mass_fraction, rs)
     T, q = (start.call(physics.lifted, *pair, to, p_lcl) for pair in ((dry, T), (q, qs)))
     return Parcel(start, T, to, q)

@@ -105,18 +105,13 @@ class State:
         """The label of the air's pseudoadiabat."""
         return self.call(pseudoadiabat.label, q=self.q_lifted)
 
-    def on_pseudoadiabat(self, label: Any, p: Any, *, steps: int = 2) -> Call:
-        """T and rs at a pressure. One step leaves 0.001 K, and two under 0.0001 K."""
+    def on_pseudoadiabat(self, label: Any, p: Any) -> Call:
+        """T and rs at a pressure."""
         log_p = self.call(arithmetic.logarithm, p)
         log_te = self.call(pseudoadiabat.log_equivalent_temperature, label, log_p)
-        found = self.call(
+        return self.call(
             pseudoadiabat.improve, self.call(pseudoadiabat.guess, log_te, log_p), log_te, p
         )
-        for _ in range(steps - 1):
-            found = self.call(
-                pseudoadiabat.improve, self.call(arithmetic.logarithm, found), log_te, p
-            )
-        return found
 
 
 class Parcel(State):

@@ -144,7 +144,7 @@ def wet_bulb(air: Air, *, method: Process = "isobaric") -> Result:
         node, name, paper = _wet_bulb(air), "wet-bulb temperature", f"{TSONIS}, (7.22)"
     else:
         node, name, paper = (
-            _down_from_lcl(air, air.p),
+            _down_from_lcl(air),
             "pseudo wet-bulb temperature",
             _PSEUDOADIABAT,
         )
@@ -167,9 +167,11 @@ def theta_w(air: Air, *, method: Literal["pseudo", "isobaric"] = "pseudo") -> Re
     """
     check_option("method", method, get_args(Process))
     if method == "pseudo":
-        node = _down_from_lcl(air, air.atm.p0)
+        node = air.call(
+            pseudoadiabat.unless_saturated, air.call(pseudoadiabat.theta_w), to=air.atm.p0
+        )
     else:
-        node = air.on_pseudoadiabat(_saturated_label(air, _wet_bulb(air)), air.atm.p0)
+        node = air.call(pseudoadiabat.theta_w, _saturated_label(air, _wet_bulb(air)))
     name = "wet-bulb potential temperature"
     return Result(node, "K", name, _PSEUDOADIABAT, "wet_bulb_potential_temperature", method)
 
@@ -185,7 +187,6 @@ def _wet_bulb(air: Air) -> Any:
     return air.call(bulb.unless_saturated, _bulb(air, air.r, air.atm.liquid))
 
 
-def _down_from_lcl(air: Air, to: Any) -> Any:
-    return air.call(
-        pseudoadiabat.unless_saturated, air.on_pseudoadiabat(air.log_theta_e, to), to=to
-    )
+def _down_from_lcl(air: Air) -> Any:
+    Tw = air.on_pseudoadiabat(air.log_theta_e, air.p)
+    return air.call(pseudoadiabat.unless_saturated, Tw, to=air.p)

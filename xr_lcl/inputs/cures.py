@@ -46,6 +46,10 @@ def curable(error: E, **keywords: Any) -> E:
     return error
 
 
+def cure_of(error: Exception) -> dict[str, Any]:
+    return dict(error.__dict__.get("_cure", {}))
+
+
 def explained(request: Request, attempt: Callable[[Request], R]) -> R:
     """The attempt's result, or its error with one line that cures it and what lies behind it."""
     try:
@@ -53,7 +57,7 @@ def explained(request: Request, attempt: Callable[[Request], R]) -> R:
     except InputError as error:
         first = error
     causes, cure, latest = [], {}, first
-    while (step := latest.__dict__.get("_cure")) and _merge(cure, step) != cure:
+    while (step := cure_of(latest)) and _merge(cure, step) != cure:
         causes.append(str(latest))
         cure = _merge(cure, step)
         try:
@@ -62,7 +66,9 @@ def explained(request: Request, attempt: Callable[[Request], R]) -> R:
             latest = error
     if not cure:
         raise first
-    raise type(first)("\n".join([*causes, f"    {_line(request, cure)}"])) from None
+    raise curable(
+        type(first)("\n".join([*causes, f"    {_line(request, cure)}"])), **cure
+    ) from None
 
 
 def _line(request: Request, cure: Mapping[str, Any]) -> str:

@@ -1,7 +1,8 @@
 """Arithmetic for joining the results of formulas. NaN in any argument gives NaN."""
 
-from .elementary import NAN, at_least, log, sqrt, where
+from .elementary import NAN, at_least, sqrt, where
 from .jit import formula
+from .saturation import log_or_dry
 
 
 @formula
@@ -21,7 +22,7 @@ def times(x: float, y: float) -> float:
 
 @formula
 def logarithm(x: float) -> float:
-    return log(x)
+    return log_or_dry(x)
 
 
 @formula

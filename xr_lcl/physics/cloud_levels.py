@@ -9,7 +9,7 @@ from .elementary import NAN, at_least, at_most, exp, log, where
 from .humidity import specific_humidity
 from .jit import formula
 from .properties import gas_constant, heat_capacity
-from .saturation import LOG_DRY, lambert_root, log_saturation
+from .saturation import NEARLY_DRY, lambert_root, log_or_dry, log_saturation
 
 HOMOGENEOUS_FREEZING = 235.0  # K
 
@@ -19,22 +19,23 @@ def cooling_to_saturation(
     T: float, q: float, log_rh: float, floor: float, phase: Phase, atm: Constants
 ) -> float:
     """(22a) over liquid and (23a) over ice, with log_rh over that phase; at least `floor`."""
-    a = heat_capacity(q, atm) / gas_constant(q, atm) + phase.a  # (22d)
-    d = lambert_root(-log_rh, a, phase.B / T)  # (22e)
-    cooling = where((log_rh < 0.8 * LOG_DRY) & (d == d), 1.0, d / (1.0 + d))
+    # ln RH, a (22d) and -b (22e), each times Rm T to spare the divisions.
+    Rm = gas_constant(q, atm)
+    d = lambert_root(-log_rh * Rm * T, (heat_capacity(q, atm) + phase.a * Rm) * T, phase.B * Rm)
+    cooling = where((log_rh < NEARLY_DRY) & (d == d), 1.0, d / (1.0 + d))
     return at_least(cooling, floor)
 
 
 @formula
 def level_height(T: float, q: float, g: float, cooling: float, atm: Constants) -> float:
     """(22c)"""
-    return heat_capacity(q, atm) * T * cooling / g
+    return heat_capacity(q, atm) * T * cooling * (1.0 / g)
 
 
 @formula
 def level_pressure(p: float, q: float, cooling: float, atm: Constants) -> float:
     """(22b)"""
-    return p * exp(heat_capacity(q, atm) / gas_constant(q, atm) * log(1.0 - cooling))
+    return p * exp(heat_capacity(q, atm) / gas_constant(q, atm) * log_or_dry(1.0 - cooling))
 
 
 @formula

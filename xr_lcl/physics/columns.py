@@ -34,34 +34,35 @@ def order(
     takes place 0, and the spare last level records that. Cold levels above the highest
     humidity are kept, as sondes often stop reporting it there.
     """
-    out[:] = -1.0
-    levels = np.empty(p.size, np.int64)
-    count, highest_humid = 0, np.inf
+    has_surface = surface == surface
+    if has_surface:
+        ps = np.nextafter(ps, 0.0)
+    highest_humid = np.inf
     for k in range(p.size):
         if q[k] == q[k] and T[k] == T[k] and p[k] < highest_humid:
             highest_humid = p[k]
-    has_surface = surface == surface
+    if highest_humid == np.inf:
+        highest_humid = 0.0
+    levels, count = np.empty(p.size, np.uintp), 0
     for k in range(p.size):
-        aloft = p[k] < highest_humid < np.inf and T[k] < atm.liquid.Ttrip - _TRACE_OF_VAPOR
-        buried = not p[k] <= ps or (has_surface and p[k] == ps)
-        if p[k] == p[k] and T[k] == T[k] and (q[k] == q[k] or aloft) and not buried:
-            levels[count] = k
-            count += 1
+        aloft = (p[k] < highest_humid) & (T[k] < atm.liquid.Ttrip - _TRACE_OF_VAPOR)
+        out[k], levels[count] = -1.0, k
+        count += (p[k] <= ps) & (T[k] == T[k]) & ((q[k] == q[k]) | aloft)
     levels = levels[:count]
     if count > 1 and p[levels[0]] < p[levels[-1]]:
         for k in range(count // 2):
             levels[k], levels[count - 1 - k] = levels[count - 1 - k], levels[k]
     _sort_upward(levels, p)
-    place, below = -1.0, np.inf
+    place, below = -1, np.inf
     if has_surface:
-        place = out[-1] = 0.0
-    for k in levels:
-        place += p[k] < below
-        out[k], below = place, p[k]
+        place, out[-1] = 0, 0.0
+    for k in range(count):
+        place += p[levels[k]] < below
+        out[levels[k]], below = place, p[levels[k]]
 
 
 @scan
-def _sort_upward(levels: NDArray[np.int64], p: Profile) -> None:
+def _sort_upward(levels: NDArray[np.uintp], p: Profile) -> None:
     """Shell's sort, skipped for levels that are in order. numba's own takes seconds to compile."""
     gap = 0
     for k in range(1, levels.size):
@@ -80,16 +81,16 @@ def _sort_upward(levels: NDArray[np.int64], p: Profile) -> None:
 @scan
 def gather(place: Profile, x: Profile, surface: float, missing: float, out: Profile) -> None:
     """x in the ordered column, averaged where levels share a place."""
-    out[:] = NAN
-    repeats = False
     for k in range(x.size):
+        out[k] = NAN
+    placed, top = 0, -1.0
+    for k in range(x.size - 1):
         if place[k] >= 0.0:
-            i = int(place[k])
-            value = surface if k == x.size - 1 else x[k]
-            if out[i] == out[i]:
-                repeats = True
-            out[i] = value if value == value else missing
-    if repeats:
+            out[np.uintp(np.intp(place[k]))] = x[k] if x[k] == x[k] else missing
+            placed, top = placed + 1, max(top, place[k])
+    if place[-1] == 0.0:
+        placed, out[0] = placed + 1, surface if surface == surface else missing
+    if placed > top + 1.0:
         total, count = np.zeros(x.size), np.zeros(x.size)
         for k in range(x.size - 1):
             if place[k] >= 0.0 and x[k] == x[k]:

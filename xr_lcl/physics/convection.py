@@ -50,28 +50,25 @@ def buoyant_energy(
     negative = 0.0  # all the negative area so far
     area, base, below_base = 0.0, NAN, 0.0  # of the buoyant layer that the parcel is in
     x0, b0 = log_p_start, at_start
-    k = 0
-    while k < n:
-        x1, b1 = log_p[k], buoyancy[k]
-        if x1 >= x0:
-            k += 1
-            continue
-        if x1 < log_p_lcl < x0:
-            x1, b1 = log_p_lcl, at_lcl
-        if b1 != b1:
-            return NAN, NAN, NAN, NAN
-        if b0 * b1 < 0.0:
-            x1, b1 = x0 + (x1 - x0) * b0 / (b0 - b1), 0.0
-        piece = 0.5 * atm.Rd * (b0 + b1) * (x0 - x1)
-        if piece <= 0.0:
-            negative -= piece
-        elif x0 <= log_p_lcl:
-            if area == 0.0:
-                base, below_base = x0, negative
-            area += piece
-            if area > max(cape, _ROUNDING):
-                cape, cin, lfc, el = area, below_base, base, x1 if b1 <= 0.0 else NAN
-        if b1 <= 0.0:
-            area = 0.0
-        x0, b0 = x1, b1
+    for k in range(n):
+        while log_p[k] < x0:  # once, and again for each extra node on the way to this level
+            x1, b1 = log_p[k], buoyancy[k]
+            if x1 < log_p_lcl < x0:
+                x1, b1 = log_p_lcl, at_lcl
+            if b1 != b1:
+                return NAN, NAN, NAN, NAN
+            if b0 * b1 < 0.0:
+                x1, b1 = x0 + (x1 - x0) * b0 / (b0 - b1), 0.0
+            piece = 0.5 * atm.Rd * (b0 + b1) * (x0 - x1)
+            if piece <= 0.0:
+                negative -= piece
+            elif x0 <= log_p_lcl:
+                if area == 0.0:
+                    base, below_base = x0, negative
+                area += piece
+                if area > max(cape, _ROUNDING):
+                    cape, cin, lfc, el = area, below_base, base, x1 if b1 <= 0.0 else NAN
+            if b1 <= 0.0:
+                area = 0.0
+            x0, b0 = x1, b1
     return cape, cin, lfc, el

@@ -13,26 +13,38 @@ from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import lower_builtin, type_callable
+from numpy.polynomial import Chebyshev, Polynomial
 
 from .jit import F
 
 NAN = math.nan
 INF = math.inf
 
-# ln 2 in two parts; the first is so short that its product with any exponent is exact.
-_LN2_HIGH = 355 / 512
-_LN2_LOW = -2.1219444005469058e-4
-
 
 class _Format(NamedTuple):
     bits: int
     fraction_bits: int
     largest_exponent: float  # of a finite, normal exp
-    exp_terms: int
-    log_terms: int
+    exp_series: tuple[float, ...]  # of exp(s), in s
+    log_series: tuple[float, ...]  # of 2 artanh(s) / s, in s²
 
 
-_FORMATS = {"float": _Format(32, 23, 87.0, 8, 5), "double": _Format(64, 52, 708.0, 13, 10)}
+def _economised(series: Sequence[float], terms: int, low: float, high: float) -> tuple[float, ...]:
+    """A power series cut to fewer terms by way of Chebyshev's. The first term stays exact."""
+    tail = Polynomial(series[1:]).convert(kind=Chebyshev, domain=(low, high))
+    return (series[0], *map(float, tail.truncate(terms - 1).convert(kind=Polynomial).coef))
+
+
+def _format(
+    bits: int, fraction_bits: int, largest: float, exp_terms: int, log_terms: int
+) -> _Format:
+    half = math.log(2) / 2
+    exp_series = _economised([1 / math.factorial(n) for n in range(16)], exp_terms, -half, half)
+    log_series = _economised([2 / (2 * n + 1) for n in range(12)], log_terms, 0, (3 - 8**0.5) ** 2)
+    return _Format(bits, fraction_bits, largest, exp_series, log_series)
+
+
+_FORMATS = {"float": _format(32, 23, 87.0, 7, 4), "double": _format(64, 52, 708.0, 12, 8)}
 
 
 def _compiled_as(emit: Callable[..., Any], conditions: int = 0) -> Callable[[F], F]:
@@ -69,14 +81,14 @@ def _llvm(builder: Any, name: str, *args: Any) -> Any:
 
 
 def _polynomial(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
-    """Estrin's scheme, whose short chains keep the multipliers busy."""
-    terms = [x.type(c) for c in coefficients]
-    while len(terms) > 1:
-        pairs = zip(terms[::2], terms[1::2], strict=False)
-        odd_one = terms[-1:] if len(terms) % 2 else []
-        terms = [_llvm(builder, "fmuladd", high, x, low) for low, high in pairs] + odd_one
-        x = builder.fmul(x, x)
-    return terms[0]
+    """Horner's rule on the even and the odd terms apart, for two chains half as long."""
+    square, halves = builder.fmul(x, x), []
+    for terms in (coefficients[1::2], coefficients[::2]):
+        total = x.type(terms[-1])
+        for term in terms[-2::-1]:
+            total = _llvm(builder, "fmuladd", total, square, x.type(term))
+        halves.append(total)
+    return _llvm(builder, "fmuladd", halves[0], x, halves[1])
 
 
 def _emit_exp(b: Any, x: Any) -> Any:
@@ -87,8 +99,7 @@ def _emit_exp(b: Any, x: Any) -> Any:
     rounder = real(1.5 * 2.0**form.fraction_bits)
     rounded = _llvm(b, "fmuladd", x, real(1 / math.log(2)), rounder)
     k = b.fsub(rounded, rounder)
-    s = _llvm(b, "fmuladd", k, real(-_LN2_LOW), _llvm(b, "fmuladd", k, real(-_LN2_HIGH), x))
-    series = _polynomial(b, s, [1 / math.factorial(n) for n in range(form.exp_terms)])
+    series = _polynomial(b, _llvm(b, "fmuladd", k, real(-math.log(2)), x), form.exp_series)
     exponent = b.shl(b.bitcast(rounded, integer), integer(form.fraction_bits))
     result = b.fmul(series, b.bitcast(b.add(exponent, b.bitcast(real(1.0), integer)), real))
     result = b.select(b.fcmp_ordered("<", x, real(-form.largest_exponent)), real(0.0), result)
@@ -103,23 +114,26 @@ def _emit_log(b: Any, x: Any) -> Any:
     k = b.ashr(b.sub(bits, b.bitcast(real(math.sqrt(0.5)), integer)), shift)
     m = b.bitcast(b.sub(bits, b.shl(k, shift)), real)
     s = b.fdiv(b.fsub(m, real(1.0)), b.fadd(m, real(1.0)))
-    series = _polynomial(b, b.fmul(s, s), [2 / (2 * n + 1) for n in range(form.log_terms)])
-    # AVX2 converts only 32-bit integers to floats.
-    whole = b.fmul(b.sitofp(b.trunc(k, ir.IntType(32)), real), real(math.log(2)))
-    result = b.select(b.fcmp_ordered("<", x, real(INF)), _llvm(b, "fmuladd", s, series, whole), x)
-    edge = b.select(b.fcmp_ordered("==", x, real(0.0)), real(-INF), real(NAN))
-    return b.select(b.fcmp_ordered(">", x, real(0.0)), result, edge)
+    series = _polynomial(b, b.fmul(s, s), form.log_series)
+    # The rounding trick of exp, backwards: AVX2 cannot convert 64-bit integers.
+    rounder = real(1.5 * 2.0**form.fraction_bits)
+    whole = b.fsub(b.bitcast(b.add(k, b.bitcast(rounder, integer)), real), rounder)
+    result = _llvm(b, "fmuladd", s, series, b.fmul(whole, real(math.log(2))))
+    return b.select(b.fcmp_ordered(">", x, real(0.0)), result, real(NAN))
 
 
 @_compiled_as(_emit_exp)
 def exp(x: Any) -> Any:
-    """e^x, to a few units in the last place. Results too small to be normal are 0."""
+    """e^x, as accurate as the rounding of x allows. Results too small to be normal are 0."""
     return np.exp(x)
 
 
 @_compiled_as(_emit_log)
 def log(x: Any) -> Any:
-    """ln x, to a few units in the last place. A subnormal x counts as the least normal one."""
+    """ln x for a finite x > 0, to a few units in the last place. Compiled, it is NaN at 0.
+
+    A subnormal x counts as about the least normal one.
+    """
     return np.log(x)
 
 

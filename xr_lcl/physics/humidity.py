@@ -1,8 +1,9 @@
 """Measures of humidity: Tsonis (2007), section 7.1.1."""
 
 from .atmosphere import Constants
-from .elementary import NAN, at_most, exp, log, where
+from .elementary import NAN, at_most, exp, where
 from .jit import formula
+from .saturation import log_or_dry
 
 
 @formula
@@ -37,7 +38,7 @@ def mixing_ratio_at(log_e: float, p: float, atm: Constants) -> float:
 @formula
 def log_vapor_pressure(r: float, p: float, atm: Constants) -> float:
     """The inverse of (7.3)."""
-    return log(p * r / (atm.epsilon + r))
+    return log_or_dry(p * r / (atm.epsilon + r))
 
 
 @formula

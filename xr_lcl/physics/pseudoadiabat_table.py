@@ -1,6 +1,7 @@
 """Builds the tables of `pseudoadiabat` from the differential equation, once per Atmosphere."""
 
 import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,15 +22,24 @@ def pseudoadiabats(atmosphere: Atmosphere) -> Pseudoadiabats:
     # Past this, air saturates on the way down (Tsonis 7.33) and has no pseudoadiabat.
     warmest = min(warmest, atm.liquid.B / (atm.liquid.a + 1.5 * atm.cpd / atm.Rd))
     log_te = np.log(atm.liquid.Ttrip) + np.linspace(-1.2, 2.0, 384)
+    log_theta_e = np.log(atm.liquid.Ttrip) + np.linspace(-1.2, 4.0, 4096)
     log_p = np.log(atmosphere.pressure_range[1]) + np.linspace(-14.0, 0.1, 128)
     table = Pseudoadiabats(
-        _fit_factor(warmest, atm),
-        warmest,
-        np.empty((log_te.size, log_p.size)),
-        *(float(log_te[0]), float(1 / (log_te[1] - log_te[0]))),
-        *(float(log_p[0]), float(1 / (log_p[1] - log_p[0]))),
+        polynomial=_fit_factor(warmest, atm),
+        warmest=warmest,
+        guess=np.empty((log_te.size, log_p.size)),
+        first_log_te=float(log_te[0]),
+        per_log_te=float(1 / (log_te[1] - log_te[0])),
+        first_log_p=float(log_p[0]),
+        per_log_p=float(1 / (log_p[1] - log_p[0])),
+        theta_w=np.empty(log_theta_e.size),
+        per_log_theta_e=float(1 / (log_theta_e[1] - log_theta_e[0])),
     )
-    table.guess[:] = _tabulate(log_te, log_p, table, atm)
+    for j, warming in enumerate(_isobars(log_te, np.exp(log_p), 2048, table, atm)):
+        # Past the end of an isobar any guess will do: Newton's step finds it wanting.
+        table.guess[:, j] = np.nan_to_num(warming, nan=np.nanmax(warming, initial=0.0))
+    (table.theta_w[:],) = _isobars(log_theta_e, np.array([atm.p0]), 65536, table, atm)
+    table.theta_w[-1] = np.nan
     return table
 
 
@@ -64,16 +74,18 @@ def _fit_factor(warmest: float, atm: Constants) -> Any:
     return coefficients
 
 
-def _tabulate(log_te: Any, log_p: Any, table: Pseudoadiabats, atm: Constants) -> Any:
-    """Invert (3.7) along each isobar, by interpolating a fine run of temperatures."""
-    log_T = np.linspace(log_te[0], np.log(table.warmest), 2048)
+def _isobars(
+    log_te: Any, p: Any, count: int, table: Pseudoadiabats, atm: Constants
+) -> Iterator[Any]:
+    """ln(Te / T) along each isobar, by inverting (3.7) on a fine run of temperatures."""
+    log_T = np.linspace(log_te[0] - 0.1, np.log(table.warmest), count)
     T = np.exp(log_T)
     with np.errstate(all="ignore"):
-        r = mixing_ratio_at(log_saturation(T, atm.liquid), np.exp(log_p)[:, None], atm)
+        r = mixing_ratio_at(log_saturation(T, atm.liquid), p[:, None], atm)
         warming = atm.Rd / atm.cpd * np.log1p(r / atm.epsilon) + latent_terms(T, r, table, atm)
-    guess = np.zeros((log_te.size, log_p.size))
-    for j, isobar in enumerate(warming):
+    for isobar in warming:
         known = np.isfinite(isobar)
         if known.any():
-            guess[:, j] = log_te - np.interp(log_te, (log_T + isobar)[known], log_T[known])
-    return guess
+            yield np.interp(log_te, (log_T + isobar)[known], isobar[known], right=np.nan)
+        else:
+            yield np.full(log_te.size, np.nan)

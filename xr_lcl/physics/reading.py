@@ -9,10 +9,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .atmosphere import Constants
-from .elementary import NAN, at_least, exp, log, where
+from .elementary import NAN, at_least, exp, where
 from .humidity import mass_fraction, specific_humidity, vapor_pressure
 from .jit import formula
-from .saturation import LOG_DRY, log_saturation
+from .saturation import log_or_dry, log_saturation
 from .wet_bulb import vapor_before_cooling
 
 # Instruments, packing and numerics overshoot this far; past it a value is an error.
@@ -23,6 +23,7 @@ SLACK = 1 + 1e-6  # so that rounding in a change of unit keeps a value on a limi
 _MOST_LOG_RH = math.log(MOST_RH * SLACK) + 1e-5
 
 OUT_OF_RANGE, TOO_WET, TOO_DRY, BOILING, FAINT, NOT_FAINT = 1, 2, 4, 8, 16, 32
+FLAG_BITS = 6
 
 # e, q, log_e, log_rh and flags. What a missing T or p leaves unknown is NaN.
 Vapor = tuple[float, float, float, float, int]
@@ -48,13 +49,7 @@ def checked(value: float, conversion: Conversion) -> tuple[float, int]:
 def _vapor(e: float, q: float, log_e: float, log_rh: float, p: float, flags: int) -> Vapor:
     flags |= BOILING * (e >= p)
     keep = where(flags != 0, NAN, 1.0)
-    return (
-        e * keep,
-        q * keep,
-        at_least(log_e, LOG_DRY) * keep,
-        at_least(log_rh, LOG_DRY) * keep,
-        flags,
-    )
+    return e * keep, q * keep, log_e * keep, log_rh * keep, flags
 
 
 @formula
@@ -66,7 +61,7 @@ def _too_wet(log_rh: float) -> int:
 def from_specific_humidity(value: float, p: float, log_es: float, atm: Constants) -> Vapor:
     q = at_least(value, 0.0)
     e = vapor_pressure(q, p, atm)
-    log_e = log(e)
+    log_e = log_or_dry(e)
     flags = _too_wet(log_e - log_es) | TOO_DRY * (value < LEAST_Q * SLACK)
     return _vapor(e, q, log_e, log_e - log_es, p, flags)
 
@@ -87,7 +82,7 @@ def from_wet_bulb(value: float, T: float, p: float, log_es: float, atm: Constant
 @formula
 def from_vapor_pressure(value: float, p: float, log_es: float, atm: Constants) -> Vapor:
     e = at_least(value, 0.0)
-    log_e = log(e)
+    log_e = log_or_dry(e)
     es = exp(where(log_es == log_es, log_es, atm.liquid.log_ptrip))
     flags = _too_wet(log_e - log_es) | TOO_DRY * (value < LEAST_RH * SLACK * es)
     return _vapor(e, specific_humidity(e, p, atm), log_e, log_e - log_es, p, flags)
@@ -104,7 +99,7 @@ def from_log_vapor_pressure(log_e: float, p: float, log_es: float, atm: Constant
 def from_relative_humidity(
     value: float, log_reference: float, p: float, log_es: float, atm: Constants
 ) -> Vapor:
-    log_value = log(at_least(value, 0.0))
+    log_value = log_or_dry(at_least(value, 0.0))
     log_e, log_rh = log_value + log_reference, log_value + (log_reference - log_es)
     e = exp(log_e)
     e, q, log_e, log_rh, flags = _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, 0)

@@ -3,11 +3,17 @@
 from typing import NamedTuple
 
 from .atmosphere import Phase
-from .elementary import NAN, at_least, at_most, exp, log, sqrt, where
+from .elementary import NAN, at_least, at_most, exp, log, where
 from .jit import formula
 
 # Stands for ln 0. Its exp is 0, yet dry air gives the limits of formulas in place of 0 × ∞.
 LOG_DRY = -800.0
+NEARLY_DRY = -720.0  # LOG_DRY stays under this when ln es is added or taken away
+
+
+@formula
+def log_or_dry(x: float) -> float:
+    return where(x == 0.0, LOG_DRY, log(x))
 
 
 @formula
@@ -33,11 +39,11 @@ def lambert_root(y: float, a: float, b: float) -> float:
     """The d that solves b d - a ln(1 + d) = y, for b > a.
 
     It is W₋₁(c exp(c - y/a)) / c - 1 with c = -b/a, the form of (22a), found without the
-    underflow and the loops of a general Lambert W.
+    underflow and the loops of a general Lambert W. A factor common to y, a and b cancels.
     """
-    # With ln(1 + d) ≈ 2d / (2 + d) the equation is a quadratic.
-    m = 2.0 * (b - a) - y
-    x = 1.0 + (sqrt(m * m + 8.0 * b * y) - m) / (2.0 * b)
+    # Take ln(1 + d) as d / (1 + 0.35 y / (b - a)). That is within 1 % of x = 1 + d for real air.
+    m = (b - a) + 0.35 * y
+    x = 1.0 + y * m / (b * m - a * (b - a))
     # The root is x (1 + h), where h + k (h - ln(1 + h)) is Newton's step n. Revert that series.
     slope = 1.0 / (b * x - a)
     n, k = (y + a * log(x) - b * (x - 1.0)) * slope, a * slope
@@ -50,7 +56,7 @@ def lambert_root(y: float, a: float, b: float) -> float:
 def saturation_temperature(log_e: float, phase: Phase) -> float:
     """The dewpoint or frost point. Dry air has none."""
     d = lambert_root(phase.log_ptrip - log_e, phase.a, phase.B / phase.Ttrip)
-    return where(log_e > LOG_DRY, phase.Ttrip / (1.0 + d), NAN)
+    return where(log_e > NEARLY_DRY, phase.Ttrip / (1.0 + d), NAN)
 
 
 class Blend(NamedTuple):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .atmosphere import ZERO_CELSIUS, Constants
-from .elementary import NAN, at_most, exp, log, where
+from .elementary import NAN, at_most, exp, fma, log, where
 from .empirical_saturation import bolton_dewpoint, bolton_liquid
 from .humidity import mixing_ratio_at
 from .jit import formula
@@ -49,17 +49,27 @@ def bolton_vapor(T: float, p: float, log_e: float, log_es: float) -> tuple[float
 
 
 @formula
+def _log_ratio(T: float, colder: float) -> float:
+    """ln(T / colder) by its series. It only ever multiplies r, which is tiny where it is poor."""
+    s = (T - colder) / (T + colder)
+    u = s * s
+    return s * fma(
+        fma(fma(fma(fma(2.0 / 11.0, u, 2.0 / 9.0), u, 2.0 / 7.0), u, 0.4), u, 2.0 / 3.0), u, 2.0
+    )
+
+
+@formula
 def bolton_lcl_temperature(T: float, Td: float) -> float:
     """(B15), with its inner reciprocal cleared."""
-    return 56.0 + (Td - 56.0) / (1.0 + (Td - 56.0) * log(T / Td) * (1.0 / 800.0))
+    return 56.0 + (Td - 56.0) / (1.0 + (Td - 56.0) * _log_ratio(T, Td) * (1.0 / 800.0))
 
 
 @formula
 def fitted(T: float, p: float, e: float, r: float, TL: float, fit: Fit) -> float:
     """(2.1) and (2.7), with θ as in the appendix and θ_DL from (B24)."""
     dl = fit.uses_theta_dl
-    log_theta_d = _KAPPA * log(_P0 / (p - dl * e))  # of θ_D / T, or of dry air's θ / T
-    log_theta = log_theta_d + 0.28 * r * where(dl > 0.0, log(T / TL), -log_theta_d)
+    log_theta_d = -_KAPPA * log((p - dl * e) * (1.0 / _P0))  # of θ_D / T, or of dry air's θ / T
+    log_theta = log_theta_d + 0.28 * r * where(dl > 0.0, _log_ratio(T, TL), -log_theta_d)
     L = (fit.L0 - fit.L1 * (TL - ZERO_CELSIUS)) * (1.0 + fit.k2 * r) + fit.K2 * r
     return T * exp(log_theta + L * r / (_CPD * TL))
 

@@ -1,0 +1,169 @@
+"""The command line: `xr-lcl inspect` and `xr-lcl derive`."""
+
+import argparse
+import contextlib
+import json
+import shlex
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..accessor import Keywords, MoistAir
+from ..errors import InputError, SuspectDataWarning
+from ..inputs.cures import cure_of
+from .reading import open_files
+from .writing import check_target, prepare, write
+
+_USING = [key for key in Keywords.__annotations__ if key not in ("units", "atmosphere")]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status: 1 for bad input or a failed write."""
+    argv = sys.argv[1:] if argv is None else list(argv)
+    options = _parser().parse_args(argv)
+    try:
+        with _plain_warnings(), _terminate_as_interrupt(), contextlib.ExitStack() as stack:
+            _run(options, argv, stack)
+    except InputError as error:
+        print(f"xr-lcl: {_in_flags(error)}", file=sys.stderr)
+        return 1
+    except ImportError as error:
+        extra = "cluster" if "distributed" in str(error) else "io"
+        print(f'xr-lcl: {error}. In the clone, run: pip install ".[{extra}]"', file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\nxr-lcl: interrupted.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="netCDF, Zarr or GRIB; several are merged by their coordinates",
+    )
+    shared.add_argument(
+        "--using",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help='choose an input, as in pressure="1000 hPa", dewpoint=td or units.rh=%%; repeatable',
+    )
+    side = shared.add_mutually_exclusive_group()
+    side.add_argument("--surface", action="store_true", help="use the near-surface air")
+    side.add_argument("--levels", action="store_true", help="use the air on levels")
+
+    parser = argparse.ArgumentParser(
+        prog="xr-lcl", description="Moist thermodynamics of netCDF, Zarr and GRIB files."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser(
+        "inspect",
+        parents=[shared],
+        help="show the inputs that were found, and the fields that can be derived",
+    )
+    derive = commands.add_parser("derive", parents=[shared], help="write fields to a new file")
+    derive.add_argument("-o", "--output", required=True, type=Path, help="OUT.nc or OUT.zarr")
+    derive.add_argument("--fields", required=True, help="with commas, as in lcl,theta_e")
+    derive.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="of a dask.distributed cluster that sees the same files",
+    )
+    derive.add_argument("--overwrite", action="store_true", help="replace an existing output")
+    return parser
+
+
+def _run(options: argparse.Namespace, argv: list[str], stack: contextlib.ExitStack) -> None:
+    keywords = _keywords(options.using)
+    if options.command == "derive":
+        check_target(options.output, options.files, overwrite=options.overwrite)
+    client = (
+        stack.enter_context(_connect(options.scheduler))
+        if getattr(options, "scheduler", None)
+        else None
+    )
+    dataset = open_files(options.files, stack)
+    air = MoistAir(dataset, **keywords)
+    air = air.surface if options.surface else air.levels if options.levels else air
+    if options.command == "inspect":
+        print(air)
+        return
+    result = air.derive(*filter(None, map(str.strip, options.fields.split(","))))
+    result = prepare(result, dataset, f"xr-lcl {shlex.join(argv)}")
+    write(result, options.output, overwrite=options.overwrite, client=client)
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(address, timeout="10s")
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot reach a dask scheduler at {address}: {error}. Check --scheduler."
+        ) from None
+
+
+def _keywords(pairs: Sequence[str]) -> dict[str, Any]:
+    keywords: dict[str, Any] = {}
+    for pair in pairs:
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if equals and key.startswith("units."):
+            keywords.setdefault("units", {})[key.removeprefix("units.")] = value.strip("\"'")
+        elif equals and key in _USING:
+            keywords[key] = value.strip("\"'")
+        else:
+            try:  # units as Python's errors spell them
+                keywords.setdefault("units", {}).update(json.loads(value if key == "units" else ""))
+            except (ValueError, TypeError):
+                raise InputError(
+                    f"--using {pair}: give KEY=VALUE, where KEY is units.VARIABLE or one of {', '.join(_USING)}."
+                ) from None
+    return keywords
+
+
+def _in_flags(error: InputError) -> str:
+    """An error's message, with its cure in the words of the command line."""
+    message = str(error).replace("ds.moist.surface or ds.moist.levels", "--surface or --levels")
+    if cure := cure_of(error):
+        pairs = {f"units.{name}": unit for name, unit in cure.pop("units", {}).items()}
+        flags = " ".join(f"--using {shlex.quote(f'{k}={v}')}" for k, v in (cure | pairs).items())
+        message = "\n".join([*message.splitlines()[:-1], f"    {flags}"])
+    return message
+
+
+@contextlib.contextmanager
+def _plain_warnings() -> Iterator[None]:
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        print(f"\rxr-lcl: warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        # Other libraries' warnings are about calls that the user did not make.
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("default", SuspectDataWarning)
+        warnings.showwarning = show
+        yield
+
+
+@contextlib.contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """So that a batch system's SIGTERM also clears away the unfinished output."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,141 @@
+"""Writes results so that the output's name only ever holds a whole file."""
+
+import datetime
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from .. import __version__
+from ..errors import InputError
+from ..inputs.variables import attribute
+from .reading import first_line, is_zarr
+
+_NETCDF = (".nc", ".nc4")
+
+
+def check_target(target: Path, inputs: Sequence[Path], *, overwrite: bool) -> None:
+    if target.suffix not in (*_NETCDF, ".zarr"):
+        raise InputError(f"Cannot tell the format of {target}. End its name in .nc or .zarr.")
+    for path in inputs:
+        one, other = target.resolve(), path.resolve()
+        linked = target.exists() and path.exists() and target.samefile(path)
+        if linked or one.is_relative_to(other) or other.is_relative_to(one):
+            raise InputError(
+                f"The output {target} would change the input {path}. Choose another name."
+            )
+    if not target.absolute().parent.is_dir():
+        raise InputError(f"The folder {target.parent} does not exist. Create it first.")
+    if os.path.lexists(target) and not overwrite:
+        raise InputError(f"{target} exists. Choose another name, or add --overwrite.")
+    if target.is_dir() and not is_zarr(target):
+        raise InputError(
+            f"{target} is a folder that is no Zarr store, so it is left alone. Choose another name."
+        )
+
+
+def prepare(result: xr.Dataset, source: xr.Dataset, command: str) -> xr.Dataset:
+    """A result as a CF file: global attributes, and all that its coordinates refer to."""
+    result = result.copy()
+    pending = list(result.coords)
+    while pending:
+        variable = result.variables[pending.pop()]
+        for key in ("bounds", "climatology", "formula_terms"):
+            names = re.sub(r"\w+:", "", attribute(variable, key)).split()
+            parts = {
+                name: source.variables.get(name) for name in names if name not in result.variables
+            }
+            if all(p is not None and _fits(p, result) for p in parts.values()):
+                result = result.assign(
+                    {name: p.copy(deep=False) for name, p in parts.items() if p is not None}
+                )
+                pending += parts
+            else:
+                variable.attrs.pop(key, None)
+    for name, variable in result.variables.items():
+        kept = ("units", "calendar", "dtype") if variable.dtype.kind in "mMO" else ()
+        variable.encoding = {
+            key: variable.encoding[key] for key in kept if key in variable.encoding
+        }
+        if name in result.coords or name in source.variables and "references" not in variable.attrs:
+            variable.encoding["_FillValue"] = None
+    mappings = {
+        attribute(variable, "grid_mapping") for variable in result.data_vars.variables.values()
+    }
+    result = result.reset_coords([name for name in mappings if name in result.coords])
+    now = datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return result.assign_attrs(
+        Conventions="CF-1.11",
+        title="Moist thermodynamics",
+        source=f"xr_lcl {__version__}",
+        history=f"{now}: {command}",
+    )
+
+
+def _fits(variable: xr.Variable, result: xr.Dataset) -> bool:
+    return all(result.sizes.get(dim, size) == size for dim, size in variable.sizes.items())
+
+
+def write(result: xr.Dataset, target: Path, *, overwrite: bool, client: Any) -> None:
+    """Stream into a hidden folder beside the target, then rename."""
+    folder = None
+    try:
+        folder = Path(tempfile.mkdtemp(".partial", f".{target.name}.", target.absolute().parent))
+        draft = folder / "draft"
+        if target.suffix in _NETCDF:
+            _compute(result.to_netcdf(draft, engine="netcdf4", compute=False), client)
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+        else:
+            _compute(_evenly_chunked(result).to_zarr(draft, compute=False), client)
+        check_target(target, [], overwrite=overwrite)  # it may have appeared meanwhile
+        _replace(draft, target, folder / "earlier")
+    except (InputError, ImportError):
+        raise
+    except Exception as error:  # each format's library has errors of its own
+        raise InputError(
+            f"Could not write {target}: {first_line(error)}. Check the free space and permissions "
+            "there, and that the inputs are whole. No file was changed."
+        ) from None
+    finally:
+        if folder is not None:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _evenly_chunked(result: xr.Dataset) -> xr.Dataset:
+    """Zarr needs even chunks, which files of unequal length do not give."""
+    chunks = {d: max(c) for v in result.variables.values() for d, c in v.chunksizes.items()}
+    return result.chunk(chunks)
+
+
+def _compute(job: Any, client: Any) -> None:
+    if client is None:
+        from dask.diagnostics.progress import ProgressBar
+
+        with ProgressBar(out=sys.stderr):
+            job.compute()
+    else:
+        from distributed import progress
+
+        future = client.compute(job)
+        progress(future, notebook=False)
+        future.result()
+
+
+def _replace(draft: Path, target: Path, aside: Path) -> None:
+    if not os.path.lexists(target) or not (draft.is_dir() or target.is_dir()):
+        draft.replace(target)
+        return
+    # A folder cannot be renamed over anything, so the earlier output steps aside first.
+    try:
+        target.rename(aside)
+        draft.rename(target)
+    finally:
+        if not os.path.lexists(target):
+            aside.rename(target)

@@ -1,0 +1,108 @@
+"""The skew-T of one column."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from .engine.results import Result
+from .errors import InputError
+from .fields.air import Air
+from .fields.column import Column
+from .fields.convection import Start
+from .fields.declare import as_dataset, compute
+from .inputs.variables import magnitude
+from .physics.atmosphere import ZERO_CELSIUS
+
+if TYPE_CHECKING:
+    from .accessor import MoistAir
+
+_TOP = 100.0  # hPa
+
+
+def skew_t(air: "MoistAir", parcel: Start, figure: Any) -> Any:
+    try:
+        import matplotlib.pyplot as plt
+        from metpy.plots import SkewT
+    except ImportError as error:
+        raise ImportError('plot() needs MetPy. In the clone, run: pip install ".[plot]"') from error
+
+    p, T, Td, Tv = _sounding(air)
+    numbers = {name: _values(array).item() for name, array in air.convection(parcel=parcel).items()}
+    start = air.parcel(kind=parcel) if isinstance(parcel, str) else parcel
+    start = type(air)(start) if isinstance(start, xr.Dataset) else start
+    first = _values(start.cool("0 J/kg")["pressure"]).item() / 100  # type: ignore[attr-defined]
+    if not np.isfinite(first):
+        raise InputError(
+            "The column has too few levels with data to lift a parcel. Select another."
+        )
+    path = np.geomspace(first, p[-1], 400)
+    lifted = start.lift(xr.DataArray(path, dims="path", attrs={"units": "hPa"}))  # type: ignore[attr-defined]
+    parcel_T, parcel_Tv = (
+        _values(x).ravel() - ZERO_CELSIUS
+        for x in (lifted["temperature"], type(air)(lifted).virtual_temperature())
+    )
+    around = np.interp(-np.log(path), -np.log(p), Tv)
+
+    skew = SkewT(figure or plt.figure(figsize=(7.5, 7.5)), rotation=45)
+    axes = skew.ax
+    axes.set_ylim(max(1050.0, p[0] + 10), _TOP)
+    axes.set_xlim(10 * np.floor(T[0] / 10) - 60, 10 * np.floor(T[0] / 10) + 30)
+    for draw in (skew.plot_dry_adiabats, skew.plot_moist_adiabats, skew.plot_mixing_lines):
+        draw(linewidth=0.6, alpha=0.25)
+    skew.plot(p, T, color="tab:red", label="temperature")
+    skew.plot(p, Td, color="tab:green", label="dewpoint")
+    skew.plot(path, parcel_T, color="black", label="parcel")
+    # Buoyancy is that of virtual temperatures, so the areas lie between those.
+    skew.plot(path, around, color="tab:red", linestyle=":", linewidth=1)
+    skew.plot(
+        path, parcel_Tv, color="black", linestyle=":", linewidth=1, label="virtual temperatures"
+    )
+    lfc, el = numbers["lfc_pressure"] / 100, np.nan_to_num(numbers["el_pressure"] / 100)
+    for name, where, color in (
+        ("cape", (path <= lfc) & (path >= el), "tab:orange"),
+        ("cin", (path >= lfc) & (parcel_Tv < around), "tab:blue"),
+    ):
+        label = f"{name.upper()} {numbers[name]:.0f} J/kg"
+        axes.fill_betweenx(
+            path, around, parcel_Tv, where=where, color=color, alpha=0.35, linewidth=0, label=label
+        )
+    for name, side in (("lcl", "top"), ("lfc", "bottom"), ("el", "bottom")):
+        level = numbers[f"{name}_pressure"] / 100
+        if level > _TOP:
+            axes.axhline(level, 0.8, 1, color="black", linewidth=1)
+            label = f"{name.upper()} {level:.0f} hPa"
+            axes.text(0.99, level, label, transform=axes.get_yaxis_transform(), ha="right", va=side)
+    axes.set(xlabel="temperature [°C]", ylabel="pressure [hPa]")
+    axes.legend(loc="upper left")
+    return skew
+
+
+def _values(array: xr.DataArray) -> Any:
+    return magnitude(array.variable).values
+
+
+def _sounding(air: "MoistAir") -> list[Any]:
+    """p in hPa, and T, Td and Tv in °C, of the levels that the parcel is lifted through."""
+
+    def recipe(air: Air) -> dict[str, Result]:
+        column = Column(air, humid=True)
+        profiles = {"p": column.p, "T": column.T, "Td": column.Td, "Tv": column.Tv}
+        nodes = {f"{name} aloft": column.scatter(x) for name, x in profiles.items()}
+        nodes |= {f"{name} lowest": column.lowest(x) for name, x in profiles.items()}
+        return {name: Result(node, "1", name, "") for name, node in nodes.items()}
+
+    found = as_dataset(compute(air._request, {"plot": recipe}))
+    if several := {dim: size for dim, size in found["p lowest"].sizes.items() if size != 1}:
+        choice = ", ".join(f"{dim}=0" for dim in several)
+        raise InputError(
+            f"plot() draws one column, and these are {several}. Select one, as in ds.isel({choice})."
+        )
+    found = found.compute()
+    p, *rest = (
+        np.r_[_values(found[f"{n} lowest"]).ravel(), _values(found[f"{n} aloft"]).ravel()]
+        for n in ("p", "T", "Td", "Tv")
+    )
+    order = np.unique(-p, return_index=True)[1]
+    order = order[np.isfinite(p[order])]
+    return [p[order] / 100, *(x[order] - ZERO_CELSIUS for x in rest)]
