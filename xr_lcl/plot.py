@@ -8,9 +8,10 @@ import xarray as xr
 from .engine.results import Result
 from .errors import InputError
 from .fields.air import Air
-from .fields.column import Column
-from .fields.convection import Start
+from .fields.convection import Start, column_and_parcel
 from .fields.declare import as_dataset, compute
+from .fields.processes import state_results
+from .inputs.roles import ROLES
 from .inputs.variables import magnitude
 from .physics.atmosphere import ZERO_CELSIUS
 
@@ -27,21 +28,19 @@ def skew_t(air: "MoistAir", parcel: Start, figure: Any) -> Any:
     except ImportError as error:
         raise ImportError('plot() needs MetPy. In the clone, run: pip install ".[plot]"') from error
 
-    p, T, Td, Tv = _sounding(air)
+    (p, T, Td, Tv), start = _sounding(air, parcel)
     numbers = {name: _values(array).item() for name, array in air.convection(parcel=parcel).items()}
-    start = air.parcel(kind=parcel) if isinstance(parcel, str) else parcel
-    start = type(air)(start) if isinstance(start, xr.Dataset) else start
-    first = _values(start.cool("0 J/kg")["pressure"]).item() / 100  # type: ignore[attr-defined]
-    if not np.isfinite(first):
+    if np.isnan(numbers["cape"]):
         raise InputError(
             "The column has too few levels with data to lift a parcel. Select another."
         )
-    path = np.geomspace(first, p[-1], 400)
-    lifted = start.lift(xr.DataArray(path, dims="path", attrs={"units": "hPa"}))  # type: ignore[attr-defined]
-    parcel_T, parcel_Tv = (
-        _values(x).ravel() - ZERO_CELSIUS
-        for x in (lifted["temperature"], type(air)(lifted).virtual_temperature())
+    path = np.geomspace(start["pressure"].item() / 100, max(p[-1], _TOP), 400)
+    keywords = {k: v for k, v in air._request.keywords.items() if k == "atmosphere"}
+    lifted = type(air)(start, **keywords).lift(
+        xr.DataArray(path, dims="path", attrs={"units": "hPa"})
     )
+    parcel_T = lifted["temperature"].values - ZERO_CELSIUS
+    parcel_Tv = type(air)(lifted, **keywords).virtual_temperature().values - ZERO_CELSIUS
     around = np.interp(-np.log(path), -np.log(p), Tv)
 
     skew = SkewT(figure or plt.figure(figsize=(7.5, 7.5)), rotation=45)
@@ -82,18 +81,19 @@ def _values(array: xr.DataArray) -> Any:
     return magnitude(array.variable).values
 
 
-def _sounding(air: "MoistAir") -> list[Any]:
-    """p in hPa, and T, Td and Tv in °C, of the levels that the parcel is lifted through."""
+def _sounding(air: "MoistAir", parcel: Start) -> tuple[list[Any], xr.Dataset]:
+    """p in hPa, and T, Td and Tv in °C, of the levels in use; and the parcel at its start."""
 
     def recipe(air: Air) -> dict[str, Result]:
-        column = Column(air, humid=True)
+        column, start = column_and_parcel(air, parcel, humid=True)
         profiles = {"p": column.p, "T": column.T, "Td": column.Td, "Tv": column.Tv}
         nodes = {f"{name} aloft": column.scatter(x) for name, x in profiles.items()}
         nodes |= {f"{name} lowest": column.lowest(x) for name, x in profiles.items()}
-        return {name: Result(node, "1", name, "") for name, node in nodes.items()}
+        results = {name: Result(node, "1", name, "") for name, node in nodes.items()}
+        return results | state_results(start.T, start.p, start.q, "", "")
 
     found = as_dataset(compute(air._request, {"plot": recipe}))
-    if several := {dim: size for dim, size in found["p lowest"].sizes.items() if size != 1}:
+    if several := {dim: size for dim, size in found["pressure"].sizes.items() if size != 1}:
         choice = ", ".join(f"{dim}=0" for dim in several)
         raise InputError(
             f"plot() draws one column, and these are {several}. Select one, as in ds.isel({choice})."
@@ -105,4 +105,8 @@ def _sounding(air: "MoistAir") -> list[Any]:
     )
     order = np.unique(-p, return_index=True)[1]
     order = order[np.isfinite(p[order])]
-    return [p[order] / 100, *(x[order] - ZERO_CELSIUS for x in rest)]
+    start = {
+        role: ((), _values(found[role]).item(), {"units": ROLES[role].measure.si})
+        for role in ("temperature", "pressure", "specific_humidity")
+    }
+    return [p[order] / 100, *(x[order] - ZERO_CELSIUS for x in rest)], xr.Dataset(start)

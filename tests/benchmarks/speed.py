@@ -1,5 +1,7 @@
 """Time and error of each field beside its peers, on one core."""
 
+import contextlib
+import os
 import time
 
 import heatindex
@@ -17,6 +19,16 @@ from .. import oracle
 
 POINTS = 2_000_000
 CHECKED = 300  # points that the independent answer is worked out for
+
+
+@contextlib.contextmanager
+def one_core():
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def best(function, repeats=9):
@@ -194,6 +206,11 @@ def _measure(function, truth, convert=None, repeats=9):
 
 
 def table():
+    with one_core():
+        yield from _table()
+
+
+def _table():
     yield "| Field | Input | By | ns a point | Largest error | xr_lcl is faster by | Target |"
     yield "|---|---|---|--:|--:|--:|--:|"
     for dtype in ("float64", "float32"):

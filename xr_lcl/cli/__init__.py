@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import json
 import shlex
 import signal
@@ -26,8 +27,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status: 1 for bad input or a failed write."""
     argv = sys.argv[1:] if argv is None else list(argv)
     options = _parser().parse_args(argv)
+    with _plain_warnings():
+        return _status(options, argv)
+
+
+def _status(options: argparse.Namespace, argv: list[str]) -> int:
     try:
-        with _plain_warnings(), _terminate_as_interrupt(), contextlib.ExitStack() as stack:
+        with _terminate_as_interrupt(), contextlib.ExitStack() as stack:
             _run(options, argv, stack)
     except InputError as error:
         print(f"xr-lcl: {_in_flags(error)}", file=sys.stderr)
@@ -153,7 +159,13 @@ def _plain_warnings() -> Iterator[None]:
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", SuspectDataWarning)
         warnings.showwarning = show
-        yield
+        # A file that could not be written fails again as it is collected, with a traceback.
+        hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+        try:
+            yield
+        finally:
+            gc.collect()
+            sys.unraisablehook = hook
 
 
 @contextlib.contextmanager

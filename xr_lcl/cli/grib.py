@@ -24,6 +24,7 @@ _ALOFT = ("isobaricInhPa", "hybrid", "generalVerticalLayer")
 def open_grib(
     path: Path, stack: contextlib.ExitStack, chunked: Callable[[xr.Dataset], xr.Dataset]
 ) -> xr.Dataset:
+    _check_ending(path)
     # The index goes in a folder of our own, not beside the user's file.
     index = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "{short_hash}.idx"
     parts: dict[str, xr.Dataset] = {}
@@ -50,6 +51,16 @@ def open_grib(
         raise InputError(
             f"The fields of {path} differ in their grids or times. Split the file with grib_copy."
         ) from None
+
+
+def _check_ending(path: Path) -> None:
+    """ecCodes passes over a last message that is cut off within its first bytes."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 65536, 0))
+        if not file.read().rstrip(b"\0\r\n\x03 ").endswith(b"7777"):
+            raise InputError(
+                f"{path} is truncated or is not GRIB: its last message has no end. Get it again."
+            )
 
 
 def _filters(path: Path) -> list[dict[str, Any]]:

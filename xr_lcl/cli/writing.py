@@ -7,6 +7,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,8 @@ def prepare(result: xr.Dataset, source: xr.Dataset, command: str) -> xr.Dataset:
         variable.encoding = {
             key: variable.encoding[key] for key in kept if key in variable.encoding
         }
+        if variable.dtype.kind == "M":  # NumPy's times know no leap seconds, but the source's might
+            variable.attrs.setdefault("units_metadata", "leap_seconds: unknown")
         if name in result.coords or name in source.variables and "references" not in variable.attrs:
             variable.encoding["_FillValue"] = None
     mappings = {
@@ -117,9 +120,11 @@ def _evenly_chunked(result: xr.Dataset) -> xr.Dataset:
 def _compute(job: Any, client: Any) -> None:
     if client is None:
         from dask.diagnostics.progress import ProgressBar
+        from dask.system import CPU_COUNT
 
-        with ProgressBar(out=sys.stderr):
-            job.compute()
+        # Our own pool, so that after a failure its tasks end before the draft is cleared away.
+        with ThreadPoolExecutor(CPU_COUNT) as pool, ProgressBar(out=sys.stderr):
+            job.compute(scheduler="threads", pool=pool)
     else:
         from distributed import progress
 

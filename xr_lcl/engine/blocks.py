@@ -57,10 +57,11 @@ def run(
         return outputs, findings
 
     # Threads draw blocks from one queue, so that a slow one does not hold up the rest.
-    blocks = iter(list(_blocks(shape, size)))
+    blocks = iter(list(_blocks(shape or (1,), size)))
+    points = np.broadcast_to(0, shape or (1,))
 
     def work() -> None:
-        _Workspace(program, size, width, findings).run(blocks, inputs, outputs)
+        _Workspace(program, size, width, findings).run(blocks, points, inputs, outputs)
 
     threads = _threads(math.prod(shape) * width) if split else 1
     if threads == 1:
@@ -94,7 +95,6 @@ def _threads(values: int) -> int:
 
 def _blocks(shape: tuple[int, ...], size: int) -> Iterator[Index]:
     """Indices that cut a shape into runs of at most `size` values, contiguous in C order."""
-    shape = shape or (1,)
     axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= size)
     step = size // math.prod(shape[axis + 1 :])
     starts = [slice(start, start + step) for start in range(0, shape[axis], step)]
@@ -152,7 +152,11 @@ class _Workspace:
         return _Bound(kernel(step, fetch(self._values)), fetch, flat, flagged)
 
     def run(
-        self, blocks: Iterator[Index], inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]
+        self,
+        blocks: Iterator[Index],
+        points: Any,
+        inputs: list[NDArray[Any]],
+        outputs: list[NDArray[Any]],
     ) -> None:
         values, width, rows = self._values, self._width, self._program.slots
         # A scalar gets an axis, so that it can be cut into blocks like the rest.
@@ -164,12 +168,9 @@ class _Workspace:
                 direct[slot] = array
             else:
                 writes.append((slot, array))
-        first = self._program.outputs[0]
-        counter = direct[first] if first in direct else writes[0][1]
-        counter = counter[..., :1] if rows[first].on_levels else counter
         with np.errstate(over="ignore", invalid="ignore"):  # in casts
             for index in blocks:
-                count = counter[index].size
+                count = points[index].size
                 for slot, array in reads:
                     values[slot] = self._read(slot, array[index], count)
                 for slot, array in direct.items():

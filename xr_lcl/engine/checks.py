@@ -101,7 +101,7 @@ def _diagnose(watch: Watch, values: NDArray[np.float64]) -> list[str]:
         for unit, shown, least, most in watch.measure.mistaken_for:
             other_scale, other_offset = conversion(unit, watch.measure)
             other = values * other_scale + other_offset
-            explained = (other >= least) & (other <= most)
+            explained = (other >= max(least, low)) & (other <= min(most, high))
             if 2 * np.count_nonzero(explained & rest) > np.count_nonzero(rest):
                 causes.append(
                     f"{watch.subject}: the values look like {shown} but the unit is {watch.unit}. "

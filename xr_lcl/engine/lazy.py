@@ -51,12 +51,9 @@ def run_lazily(
     for variable in variables:
         dims = (*across, vertical) if vertical in variable.dims else across
         present = [dim for dim in dims if dim in variable.dims]
-        chunked = (
-            variable.to_base_variable()
-            .chunk({dim: chunks[dim] for dim in present})
-            .transpose(*present)
-        )
-        array = da.asarray(chunked.data)
+        # Cut before joining: left to itself, dask would do it the other way round.
+        cut = variable.to_base_variable().chunk({d: chunks[d] for d in present if d != vertical})
+        array = da.asarray(cut.chunk({d: chunks[d] for d in present}).transpose(*present).data)
         if len(present) < len(dims):
             array = array[tuple(slice(None) if dim in present else None for dim in dims)]
         operands += [array, tuple(axis[dim] for dim in dims)]

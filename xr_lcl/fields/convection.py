@@ -55,7 +55,7 @@ def parcel_profile(air: Air, *, parcel: Start = "surface") -> Result:
     It rises dry to its LCL, then along the pseudoadiabat. `parcel` is a `kind` of the method
     `parcel`, or a Dataset or MoistAir that holds the starting air.
     """
-    column, start = _start(air, parcel, humid=isinstance(parcel, str))
+    column, start = column_and_parcel(air, parcel, humid=isinstance(parcel, str))
     T = air.call(physics.from_start, ascent(start, column.p_as_given).T, column.p_as_given, start.p)
     return Result(T, "K", "temperature of the lifted parcel", _ASCENT, method=_method(parcel))
 
@@ -63,7 +63,7 @@ def parcel_profile(air: Air, *, parcel: Start = "surface") -> Result:
 @field
 def cape(air: Air, *, parcel: Start = "surface") -> Result:
     """Convective available potential energy, in J/kg. See `convection`."""
-    column, start = _start(air, parcel, humid=True)
+    column, start = column_and_parcel(air, parcel, humid=True)
     return _cape(_energy(column, start)[0], parcel)
 
 
@@ -77,7 +77,7 @@ def convection(air: Air, *, parcel: Start = "surface") -> dict[str, Result]:
     The lifted index is the environment's temperature less the parcel's at 500 hPa. Heights are
     above the lowest level. `parcel` is as for `parcel_profile`.
     """
-    column, start = _start(air, parcel, humid=True)
+    column, start = column_and_parcel(air, parcel, humid=True)
     energy, inhibition, log_p_lfc, log_p_el = _energy(column, start)
     p_lcl, method = start.call(cloud_levels.level_pressure), _method(parcel)
     at_500 = air.call(
@@ -141,7 +141,7 @@ def _choose(column: Column, kind: str, depth: Value | None = None) -> Parcel:
     return column.parcel(*(column.call(physics.most_unstable, top=top, x=x) for x in profiles))
 
 
-def _start(air: Air, parcel: Start, *, humid: bool) -> tuple[Column, Parcel]:
+def column_and_parcel(air: Air, parcel: Start, *, humid: bool) -> tuple[Column, Parcel]:
     column = Column(air, humid=humid)
     if isinstance(parcel, str):
         check_option("parcel", parcel, get_args(Kind))

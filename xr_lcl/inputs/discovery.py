@@ -302,6 +302,13 @@ class Discovery:
         others = [c for c in self.survey.candidates if c.role in roles]
         lines += [f"{c.name!r} describes other air: it {_whereabouts(c)}." for c in others[:6]]
         rejected = [(n, why) for n, (r, why) in self.survey.rejected.items() if r in roles]
+        if role == P:
+            rejected += [
+                (name, "it is reduced to sea level")
+                for name, variable in self.dataset.variables.items()
+                if name not in self.survey.rejected
+                and evidence.is_sea_level_pressure(name, variable)
+            ]
         lines += [f"{name!r} cannot stand in: {why}." for name, why in rejected[:6]]
         level = anchor.place.key if anchor and anchor.place.kind == LEVELS else None
         if role == P and level is not None:

@@ -45,12 +45,12 @@ def _squash(name: str) -> str:
     return re.sub(r"[\s_]", "", name.lower())
 
 
-_NAMES: dict[str, tuple[Meaning, str]] = {}
-for _producer, _where, _row in producers.NAMES:
-    for _role, _names in _row.items():
-        for _name in _names.split():
-            _NAMES.setdefault(_squash(_name), (Meaning(_role, _where), _producer))
-
+_NAMES = {
+    _squash(name): Meaning(role, where)
+    for _, where, row in producers.NAMES
+    for role, names in row.items()
+    for name in names.split()
+}
 _STEM = re.compile(f"({'|'.join(producers.GRIB_STEMS)})(.+)")
 _SUFFIXES = [(re.compile(pattern), level) for pattern, level in producers.GRIB_SUFFIXES.items()]
 _NAME_WITH_LEVEL = re.compile(r"[a-z]+?(1000|[1-9]\d[05])(?:mb|hpa)?")
@@ -68,8 +68,7 @@ def _by_name(name: str) -> tuple[Meaning, str, str] | None:
     """A name's meaning, why, and the kind of GRIB level that it gives."""
     squashed = _squash(name)
     if squashed in _NAMES:
-        meaning, producer = _NAMES[squashed]
-        return meaning, f"its name, as in {producer}", ""
+        return _NAMES[squashed], "its name", ""
     if stem := _STEM.fullmatch(squashed):
         for suffix, level in _SUFFIXES:
             if suffix.fullmatch(stem[2]):
@@ -93,6 +92,13 @@ class Survey:
         for name, variable in self.dataset.variables.items():
             if variable.dtype.kind in "fiu":
                 self._consider(name, variable)
+        # Beside a t2m, a plain t is a level that has lost its coordinate, and so is its company.
+        places = {(c.place.kind, c.name.lower()) for c in self.candidates if c.role == T}
+        if places & {(ANY, "t"), (ANY, "ta")} and any(kind == SURFACE for kind, _ in places):
+            self.candidates = [
+                dataclasses.replace(c, place=Place(LEVELS)) if c.place.kind == ANY else c
+                for c in self.candidates
+            ]
 
     def unit(self, name: Hashable) -> str | None:
         return self.corrected(name, default=self.dataset.variables[name])
@@ -261,6 +267,11 @@ class Survey:
             if heights.size:
                 return [(_at_height(heights[0]), {})]
         return [(Place(SURFACE if said.ground or level else ANY), {})]
+
+
+def is_sea_level_pressure(name: Hashable, variable: xr.Variable) -> bool:
+    text = " ".join([str(name), *(attribute(variable, key) for key in _TEXTS)])
+    return wording.at_sea_level(text) and fits_role(unit_of(variable), P)
 
 
 def _at_height(metres: float) -> Place:

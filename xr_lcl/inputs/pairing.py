@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Hashable, Iterable, Sequence
 
 from . import vertical
-from .evidence import FIXED, GIVEN, STANDARD, Candidate, Survey
+from .evidence import FIXED, STANDARD, Candidate, Survey
 from .producers import ANY, LEVELS, SURFACE, P, T, Z
 from .roles import HUMIDITIES, NEED_PRESSURE, fits_role
 from .sources import EVERYWHERE
@@ -99,7 +99,9 @@ class Pairing:
         """The strongest of those in the anchor's air, those in its very place first."""
         matching = [c for c in candidates if self.same_air(anchor, c)]
         matching = plausible(matching) or [c for c in matching if c.role != Z]
-        exact = [c for c in matching if c.place == anchor.place]
+        exact = [
+            c for c in matching if c.place == anchor.place and (c.role in (P, Z) or c.place.key)
+        ]
         best = strongest(exact or matching)
         # Geopotential and its height are one field twice, not a choice.
         heights = [
@@ -111,13 +113,6 @@ class Pairing:
         self, anchors: Sequence[Candidate], given: dict[str, Candidate], side: str | None
     ) -> list[AirSet]:
         """The best-supported airs on a side. More than one is a doubt."""
-        # Beside a t2m, a plain t is a level that has lost its coordinate.
-        if any(c.place.kind == SURFACE for c in anchors):
-            anchors = [
-                c
-                for c in anchors
-                if not (c.place.kind == ANY and c.rank != GIVEN and c.name.lower() in ("t", "ta"))
-            ]
         air_sets = [self._air_set(anchor, given) for anchor in anchors]
         if side is not None:
             air_sets = [p for p in air_sets if p.side in (side, ANY, EVERYWHERE)]

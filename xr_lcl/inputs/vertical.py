@@ -46,7 +46,8 @@ def kind_of(name: Hashable, dataset: xr.Dataset) -> str | None:
     if units.fits(unit, units.PRESSURE) or standard_name == "air_pressure":
         # CAM gives its hybrid levels nominal values in hPa.
         hybrid = dataset.variables.get("hybm")
-        return MODEL if hybrid is not None and hybrid.dims == variable.dims != () else ISOBARIC
+        nominal = hybrid is not None and hybrid.dims == variable.dims
+        return MODEL if nominal and (variable.ndim or name == "lev") else ISOBARIC
     if _UNDERGROUND.search(text):
         return UNDERGROUND
     if standard_name == "height" or _ABOVE_GROUND.search(text):

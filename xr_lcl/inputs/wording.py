@@ -53,9 +53,8 @@ _ELSEWHERE = (
     r"|equivalent|apparent|saturation|saturated|deficit|pseudo|globe|volume|thickness|rain|graupel)\b"
 )
 _NOT_AIR = re.compile(f"{_STATISTIC}|{_ELSEWHERE}")
-_NOT_A_PRESSURE = re.compile(
-    r"sea ?level|\b(?:msl|mslp|slp|altimeter|qnh|reduced|reference pressure|logarithm|log)\b"
-)
+_SEA_LEVEL = re.compile(r"sea ?level|\b(?:pr)?msl\b|\b(?:mslp|slp|psl|altimeter|qnh|reduced)\b")
+_NOT_A_PRESSURE = re.compile(rf"{_SEA_LEVEL.pattern}|\b(?:reference pressure|logarithm|log)\b")
 _SKIN = re.compile(r"\b(?:ground|land|water) temperature\b")
 
 
@@ -74,6 +73,10 @@ def _words(text: str) -> str:
     for pattern, replacement in _RESPELL:
         text = pattern.sub(replacement, text)
     return text.strip()
+
+
+def at_sea_level(text: str) -> bool:
+    return _SEA_LEVEL.search(_words(text)) is not None
 
 
 def mentions_air(text: str) -> bool:

@@ -175,14 +175,18 @@ def first_crossing(x: Profile, y: Profile, limit: float) -> float:
 
 
 @scan
-def lapse_rate(T: Profile, z: Profile, out: Profile) -> None:
-    """-dT/dz in K/km: second order on uneven levels, one-sided at the ends."""
+def lapse_rate(place: Profile, T: Profile, z: Profile, out: Profile) -> None:
+    """-dT/dz in K/km: second order on uneven levels, one-sided at the ends.
+
+    A level may lie centimetres above the 2 m air, and second order would blow up the difference
+    between them. There the chord from the 2 m air to the next level is used.
+    """
     out[:] = NAN
     n = count_levels(z)
     for k in range(n if n > 1 else 0):
         below, above = max(k - 1, 0), min(k + 1, n - 1)
         down, up = z[k] - z[below], z[above] - z[k]
-        if k == 0 or k == n - 1:
+        if k == 0 or k == n - 1 or (k == 1 and place[-1] == 0.0 and down < 0.25 * up):
             gradient = (T[above] - T[below]) / (down + up)
         else:
             gradient = ((T[k] - T[below]) * up / down + (T[above] - T[k]) * down / up) / (down + up)

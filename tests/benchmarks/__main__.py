@@ -1,0 +1,14 @@
+"""Prints the tables of the docs: python -m tests.benchmarks [speed resources accuracy convection]
+
+It needs Linux, and the `test` and `bench` extras.
+"""
+
+import importlib
+import sys
+import warnings
+
+warnings.simplefilter("ignore")  # the peers'
+for part in sys.argv[1:] or ("speed", "resources", "accuracy", "convection"):
+    for line in importlib.import_module(f"{__package__}.{part}").table():
+        print(line, flush=True)
+    print()

@@ -1,0 +1,129 @@
+"""Threads, memory, start-up and growth. Whatever needs a new process gets one."""
+
+import tempfile
+import tracemalloc
+
+import dask
+import numpy as np
+import xarray as xr
+
+import xr_lcl
+
+from ..helpers import python
+from .speed import best, columns, one_core, surface_air
+
+_FIRST_CALL = """
+import time, xr_lcl
+ds = xr_lcl.sample()
+if {large}:
+    ds = ds.isel(time=[0] * 1300)
+start = time.perf_counter()
+ds.moist.lcl()
+print(time.perf_counter() - start)
+"""
+
+_STREAM = """
+import dask.array as da, xarray as xr, xr_lcl
+random = da.random.default_rng(0)
+def uniform(low, high):
+    return random.uniform(low, high, {points}, chunks=2_000_000)
+T = uniform(255, 310)
+values = {{"t2m": (T, "K"), "d2m": (T - uniform(0, 25), "K"), "sp": (uniform(7e4, 1.03e5), "Pa")}}
+ds = xr.Dataset({{k: ("point", v, {{"units": u}}) for k, (v, u) in values.items()}})
+ds.moist.derive("lcl", "theta_e", "wet_bulb").mean().compute(num_workers=2)
+with open("/proc/self/status") as status:  # ru_maxrss would start from the parent's
+    print(next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-9)
+"""
+
+
+def _rows():
+    """What was measured, its value, its unit, and the least and most that it should be."""
+    ds = surface_air(16_000_000)
+    lazy = ds.chunk(point=2_000_000).persist().moist.lcl().data
+    # Keeping the chunks apart leaves out dask's joining of them, which is serial.
+    one, two = (best(lambda n=n: dask.persist(lazy, num_workers=n), 15) for n in (1, 2))
+    yield "LCL: two dask threads against one", one / two, "×", 1.7, None
+
+    ds = surface_air()
+    for name in ("lcl", "theta_e", "wet_bulb"):
+        getattr(ds.moist, name)()
+    tracemalloc.start()
+    with one_core():
+        output = ds.moist.lcl().nbytes
+    yield (
+        "LCL: peak memory beyond the output, one thread",
+        (tracemalloc.get_traced_memory()[1] - output) / 1e6,
+        " MB",
+        None,
+        10,
+    )
+    tracemalloc.stop()
+
+    with one_core():
+        apart = best(lambda: (ds.moist.lcl(), ds.moist.theta_e(), ds.moist.wet_bulb()))
+        yield (
+            "`derive` of LCL, θE and wet bulb against three calls",
+            apart / best(lambda: ds.moist.derive("lcl", "theta_e", "wet_bulb")),
+            "×",
+            1,
+            None,
+        )
+        base = best(columns(100_000).moist.cape, 3)
+        yield (
+            "CAPE: time at ten times the columns",
+            best(columns(1_000_000).moist.cape, 3) / base,
+            "×",
+            None,
+            12,
+        )
+        yield (
+            "CAPE: time at ten times the levels",
+            best(columns(100_000, 370).moist.cape, 3) / base,
+            "×",
+            None,
+            12,
+        )
+        yield (
+            "CAPE of a global 0.25° field, 37 levels",
+            best(columns(721 * 1440).moist.cape, 3),
+            " s",
+            None,
+            2,
+        )
+
+    clutter = {
+        f"v{k}": ("point", np.zeros(4), {"units": "K", "long_name": f"Temperature of layer {k}"})
+        for k in range(997)
+    }
+    wide = xr.merge([surface_air(4), xr.Dataset(clutter)])
+    yield (
+        "Discovery among 1,000 variables",
+        1000 * best(lambda: xr_lcl.MoistAir(wide).sources),
+        " ms",
+        None,
+        50,
+    )
+
+    for size, large in (("the sample", False), ("2 million points", True)):
+        with tempfile.TemporaryDirectory() as cache:
+            script = _FIRST_CALL.format(large=large)
+            first, later = (
+                float(python("-c", script, env={"XR_LCL_CACHE_DIR": cache}).stdout)
+                for _ in range(2)
+            )
+        yield f"First `lcl()` ever, on {size}", first, " s", None, 4
+        yield "The same in a later process", later, " s", None, 1
+
+    python("-c", _STREAM.format(points=10**7))  # compiling takes memory of its own
+    tenth, whole = (float(python("-c", _STREAM.format(points=n)).stdout) for n in (10**8, 10**9))
+    yield "`derive` streamed over a billion points: peak memory", whole, " GB", None, 1.5
+    yield "That peak against the one at a tenth of the size", whole / tenth, "×", None, 1.25
+
+
+def table():
+    yield "| Measure | Result | Target |"
+    yield "|---|--:|--:|"
+    for what, value, unit, least, most in _rows():
+        met = value >= least if most is None else value <= most
+        target = f"≥ {least:g}" if most is None else f"≤ {most:g}"
+        yield f"| {what} | {value:.3g}{unit} | {target}{unit}{'' if met else ', missed'} |"

@@ -1,0 +1,228 @@
+import json
+import shlex
+import shutil
+import signal
+import sys
+
+import pytest
+import xarray as xr
+
+import xr_lcl
+from xr_lcl.cli import main, reading
+from xr_lcl.cli.writing import prepare
+from xr_lcl.fields.declare import derivable
+
+from .files import open_real, path
+from .helpers import CLASHING, close, python
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    xr_lcl.sample().to_netcdf("in.nc")
+
+
+def run(line, *files):
+    return main([*shlex.split(line), *map(str, files)])
+
+
+def refused(capsys, line, words, *files):
+    assert run(line, *files) == 1
+    message = capsys.readouterr().err
+    assert words in message and len(message.splitlines()) <= 5
+    return message
+
+
+def load(name):
+    with xr.open_dataset(name) as ds:
+        return ds.load()
+
+
+def test_inspect(tmp_path):
+    shown = python("-m", "xr_lcl", "inspect", "in.nc", cwd=tmp_path).stdout
+    assert shown.strip() == repr(xr_lcl.sample().moist) and "theta_e" in shown
+
+
+@pytest.mark.parametrize("name", ["out.nc", "out.zarr"])
+def test_derive_streams_and_overwrites_only_when_told(name, capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr(reading, "_CHUNK", 1000)
+    assert run(f"derive in.nc -o {name} --fields lcl,theta_e") == 0
+    assert "100%" in capsys.readouterr().err
+    expected = xr_lcl.sample().moist.derive("lcl", "theta_e")
+    xr.testing.assert_identical(load(name).drop_attrs(deep=False), expected)
+    refused(capsys, f"derive in.nc -o {name} --fields theta", "--overwrite")
+    assert "lcl" in load(name)
+    assert (
+        run(f"derive in.nc -o {name} --fields theta --overwrite --using 'pressure=1000 hPa'") == 0
+    )
+    assert list(load(name)) == ["theta"]
+    close(load(name).theta, xr_lcl.sample().t2m, 0)
+    assert sorted(p.name for p in tmp_path.iterdir()) == ["in.nc", name]
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_never_touches_its_input_or_a_strangers_folder(capsys, tmp_path):
+    xr_lcl.sample().to_zarr("in.zarr")
+    (tmp_path / "link.nc").symlink_to("in.nc")
+    (tmp_path / "hard.nc").hardlink_to("in.nc")
+    for source, target in (
+        ("in.nc", "./in.nc"),
+        ("in.nc", "link.nc"),
+        ("in.nc", "hard.nc"),
+        ("in.zarr", "in.zarr/a.nc"),
+    ):
+        refused(
+            capsys,
+            f"derive {source} -o {target} --fields lcl --overwrite",
+            "would change the input",
+        )
+    (tmp_path / "mine.zarr").mkdir()
+    refused(capsys, "derive in.zarr -o mine.zarr --fields lcl --overwrite", "left alone")
+    assert run("derive in.zarr -o out.nc --fields lcl") == 0
+    xr.testing.assert_equal(load("out.nc").lcl, load("in.nc").moist.lcl())
+
+
+def test_files_are_merged_by_their_coordinates(capsys):
+    ds = xr_lcl.sample()
+    ds[["t2m", "d2m"]].isel(time=[3]).to_netcdf("late.nc")
+    ds[["t2m", "d2m"]].isel(time=slice(3)).to_netcdf("early.nc")
+    ds[["sp"]].to_netcdf("sp.nc")
+    assert run("derive late.nc sp.nc early.nc -o out.zarr --fields lcl") == 0
+    xr.testing.assert_equal(load("out.zarr").lcl, ds.moist.lcl())
+    refused(capsys, "derive early.nc sp.nc -o bad.nc --fields lcl", "Cannot merge")
+    for k in (0, 1):
+        ds.isel(time=k).to_netcdf(f"{k}.nc")
+    assert run("derive 1.nc 0.nc -o steps.nc --fields lcl") == 0
+    xr.testing.assert_equal(load("steps.nc").lcl, ds.moist.lcl()[:2])
+
+
+def test_bad_input_gets_a_cure_that_works(capsys):
+    ds = xr_lcl.sample().drop_vars("sp")
+    del ds.d2m.attrs["units"]
+    ds.to_netcdf("poor.nc")
+    line = "derive poor.nc -o out.nc --fields lcl"
+    assert run(f"{line} {refused(capsys, line, '--using').splitlines()[-1]}") == 0
+    capsys.readouterr()
+    refused(capsys, "derive in.nc -o a.nc --fields cloudiness", "not a field")
+    refused(capsys, "derive in.nc -o a.csv --fields lcl", ".nc or .zarr")
+    refused(capsys, "derive in.nc -o nowhere/a.nc --fields lcl", "does not exist")
+    refused(capsys, "inspect in.nc --using colour=red", "KEY=VALUE")
+    refused(capsys, "inspect absent.nc", "does not exist")
+
+
+def test_suspect_values_are_one_plain_line(capsys):
+    assert run("derive in.nc -o out.nc --fields lcl --using units.sp=hPa") == 0
+    (line,) = (line for line in capsys.readouterr().err.splitlines() if "warning" in line)
+    assert "look like Pa" in line
+
+
+@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_CLASSIC", "NETCDF3_64BIT", "GRIB"])
+@pytest.mark.parametrize("lost", [0.5, 40])
+def test_truncated_files(form, lost, capsys, tmp_path):
+    if form == "GRIB":
+        shutil.copyfile(path("ifs_ml.grib"), "cut")
+    else:
+        xr_lcl.sample().to_netcdf("cut", format=form, engine="netcdf4", unlimited_dims=["time"])
+    whole = (tmp_path / "cut").read_bytes()
+    (tmp_path / "cut").write_bytes(whole[: -lost if lost > 1 else len(whole) // 2 + 1])
+    refused(capsys, "derive cut -o out.nc --fields lcl", "truncated")
+    assert not (tmp_path / "out.nc").exists()
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"time,temperature\n", b"PK\x03\x04", b"about GRIB files"]
+)
+def test_foreign_files(content, capsys, tmp_path):
+    (tmp_path / "foreign.nc").write_bytes(content)
+    refused(capsys, "inspect foreign.nc", "foreign.nc")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and signals")
+@pytest.mark.parametrize("name", ["out.nc", "out.zarr"])
+@pytest.mark.parametrize("fault", ["full", "SIGKILL", "SIGTERM"])
+def test_a_failed_write_leaves_the_earlier_output_whole(name, fault, tmp_path):
+    assert run(f"derive in.nc -o {name} --fields lcl") == 0
+    before = load(name)
+    script = f"""
+import os, resource, signal, sys, time
+from xr_lcl.cli import main
+from xr_lcl.engine import lazy
+if {fault!r} == "full":
+    resource.setrlimit(resource.RLIMIT_FSIZE, (12000, 12000))
+else:
+    compute = lazy.run
+    lazy.run = lambda *a, **k: (os.kill(os.getpid(), signal.{fault}), time.sleep(1), compute(*a, **k))[2]
+sys.exit(main("derive in.nc -o {name} --fields lcl,theta --overwrite".split()))
+"""
+    done = python("-c", script, cwd=tmp_path, check=False, env={"PYTHONDONTWRITEBYTECODE": "1"})
+    assert done.returncode == {"full": 1, "SIGKILL": -signal.SIGKILL, "SIGTERM": 130}[fault]
+    assert "Traceback" not in done.stderr and ("Could not write" in done.stderr) == (
+        fault == "full"
+    )
+    xr.testing.assert_identical(load(name), before)
+    assert fault == "SIGKILL" or len(list(tmp_path.iterdir())) == 2
+
+
+def test_grib_with_several_kinds_of_level(capsys):
+    ds, file = open_real("gfs"), path("gfs_2p5deg.grib2")
+    refused(capsys, "derive -o out.nc --fields lcl", "--surface or --levels", file)
+    assert run("derive -o surface.nc --fields lcl --surface", file) == 0
+    close(load("surface.nc").lcl, ds.moist.surface.lcl(), 0)
+    assert run("derive -o levels.nc --fields lcl --levels", file) == 0
+    levels = load("levels.nc").lcl
+    assert levels.sizes["isobaricInhPa"] == 25
+    close(levels, ds.moist.levels.lcl().sel(isobaricInhPa=levels.isobaricInhPa), 0)
+    assert run("derive -o both.nc --fields cape", file) == 0
+    close(load("both.nc").cape, ds.moist.cape(), 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "files"),
+    [
+        ("ifs_ml", ["ifs_ml.grib"]),
+        ("ifs_pl", ["ifs_pl.grib"]),
+        ("e3sm", ["e3sm_cam_hybrid.nc"]),
+        ("thredds", ["gfs_thredds_isobaric.nc"]),
+        ("sonde", ["arm_sonde_sgp.cdf"]),
+        ("era5_pl", ["era5_pl_oldcds_packed.nc"]),
+        ("isimip", [f"isimip_sim_{name}.nc" for name in ("tas", "hurs", "ps")]),
+    ],
+)
+@pytest.mark.parametrize("target", ["out.nc", "out.zarr"])
+def test_real_files(name, files, target):
+    assert run(f"derive -o {target} --fields lcl", *map(path, files)) == 0
+    close(load(target).lcl, open_real(name).moist.lcl(), 0)
+
+
+def complaints(file):
+    script = f"""
+from compliance_checker.runner import CheckSuite, ComplianceChecker
+CheckSuite.load_all_available_checkers()
+ComplianceChecker.run_checker({str(file)!r}, ["cf:1.11"], 0, "strict", output_format="json", output_filename="-")
+"""
+    report = json.loads(python("-c", script).stdout)["cf:1.11"]
+    return [message for check in report["all_priorities"] for message in check["msgs"]]
+
+
+def test_cf_compliance(tmp_path):
+    levels = xr_lcl.sample("levels").isel(latitude=slice(3), longitude=slice(3))
+    levels.to_netcdf("levels.nc")
+    names = [name for name in derivable() if name not in CLASHING]
+    assert run(f"derive levels.nc -o all.nc --fields {','.join(names)}") == 0
+    assert run("derive levels.nc -o columns.nc --fields convection,parcel") == 0
+    assert complaints(tmp_path / "all.nc") == complaints(tmp_path / "columns.nc") == []
+
+    air = levels.moist
+    others = {
+        "layer": air.layer_lapse_rate("700 hPa", "500 hPa"),
+        "rate": air.condensation_rate("1 m/s"),
+        "error": air.uncertainty("wet_bulb", temperature="1 K"),
+        "by_rh": air.sensitivity("lcl", to="relative_humidity"),
+        "by_T": air.sensitivity("theta_e"),
+        "reversible": air.theta_e(method="reversible"),
+        "equivalent": air.equivalent_temperature(method="pseudo"),
+        "gravity": xr_lcl.normal_gravity(levels.latitude),
+        **air.lift("500 hPa"),
+    }
+    prepare(xr.Dataset(others), levels, "test").to_netcdf("others.nc")
+    assert complaints(tmp_path / "others.nc") == []

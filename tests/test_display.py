@@ -1,0 +1,71 @@
+import matplotlib.pyplot as plt
+import pytest
+import xarray as xr
+
+import xr_lcl
+from xr_lcl import InputError
+
+from .files import open_real
+from .helpers import close, nothing_computes
+
+
+def test_repr_says_what_why_and_what_can_be_derived():
+    ds = xr_lcl.sample()
+    ds = ds.assign(
+        r2=ds.moist.relative_humidity().drop_attrs(deep=False).assign_attrs(units="%")
+    ).drop_vars("d2m")
+    ds = ds.assign_attrs(institution="ECMWF").chunk()
+    with nothing_computes():
+        for shown in (repr(ds.moist), ds.moist._repr_html_()):
+            assert all(
+                word in shown for word in ("t2m", "surface_air_pressure", "over ecmwf", "theta_e")
+            )
+            assert "cape" not in shown
+
+
+def test_repr_shows_both_sides():
+    shown = repr(xr.merge([xr_lcl.sample(), xr_lcl.sample("levels")]).moist)
+    assert (
+        shown.index(".surface") < shown.index("t2m") < shown.index(".levels") < shown.index("cape")
+    )
+
+
+def test_text_from_the_file_is_escaped():
+    name = "<script>alert(1)</script>"
+    ds = xr_lcl.sample().rename(t2m=name)
+    ds[name].attrs.update(standard_name="air_temperature", units="<img src=x>")
+    shown = ds.moist._repr_html_()
+    assert "<script" not in shown and "<img" not in shown and "&lt;script&gt;" in shown
+
+
+def test_results_plot_with_readable_labels():
+    mesh = xr_lcl.sample().moist.lcl().mean("time", keep_attrs=True).plot()
+    assert (
+        " ".join(mesh.colorbar.ax.get_ylabel().split())
+        == "lifting condensation level above the parcel [m]"
+    )
+    plt.close("all")
+
+
+@pytest.mark.parametrize("parcel", ["surface", "mixed_layer"])
+def test_skew_t(parcel):
+    pytest.importorskip("metpy")
+    ds = xr_lcl.sample("levels").isel(time=[3], latitude=20, longitude=40).chunk()
+    axes, numbers = ds.moist.plot(parcel=parcel).ax, ds.moist.convection(parcel=parcel).squeeze()
+    lines = {line.get_label(): line.get_xydata() for line in axes.lines}
+    close(lines["temperature"].T, [ds.t[0] - 273.15, ds.pressure_level], 1e-4)
+    close(lines["parcel"][-1, 0] + 273.15, ds.moist.parcel_profile(parcel=parcel)[0, -2], 1e-3)
+    words = [text.get_text() for text in (*axes.texts, *axes.get_legend().texts)]
+    assert f"CAPE {float(numbers.cape):.0f} J/kg" in words
+    assert {
+        f"{n.upper()} {float(numbers[n + '_pressure']) / 100:.0f} hPa" for n in ("lcl", "lfc", "el")
+    } <= set(words)
+    plt.close("all")
+
+
+def test_skew_t_takes_one_column():
+    pytest.importorskip("metpy")
+    with pytest.raises(InputError, match=r"isel\(time=0, latitude=0, longitude=0\)"):
+        xr_lcl.sample("levels").moist.plot()
+    assert len(open_real("sonde").moist.plot().ax.lines[0].get_xdata()) == 4176
+    plt.close("all")
