@@ -15,14 +15,17 @@ def main(file: str | None = None) -> None:
     ds = xr.open_dataset(file, chunks={}) if file else xr_lcl.sample()
     print(ds.moist, end="\n\n")
 
-    fields = ds.moist.derive("lcl", "theta_e", "saturated_lapse_rate").compute()
+    try:
+        air, level = ds.moist, ds.moist.sources.get("pressure")
+    except xr_lcl.InputError:  # there is air both at 2 m and on levels
+        air, level = ds.moist.surface, None
+    fields = air.derive("lcl", "theta_e", "saturated_lapse_rate").compute()
     for field in fields.values():
         low, mean, high = (float(x) for x in (field.min(), field.mean(), field.max()))
         print(f"{field.long_name}: {low:.5g} to {high:.5g} {field.units}, mean {mean:.5g}")
 
     # Of several levels, draw the lowest; over times and the like, the mean.
     lcl = fields["lcl"].squeeze()
-    level = ds.moist.sources["pressure"]
     if level in lcl.dims:
         lcl = lcl.isel({level: lcl[level].values.argmax()})
     grid = [dim for dim in lcl.dims if str(dim).lower().startswith(("lat", "lon"))]

@@ -25,7 +25,7 @@ TITAN = xr_lcl.Atmosphere(
 )
 
 if __name__ == "__main__":
-    # Where Huygens landed: T and p from its HASI instrument (Nature, 2005, doi:10.1038/nature04314),
+    # Where Huygens landed: T and p from its HASI sensors (Nature, 2005, doi:10.1038/nature04314),
     # and the humidity from Planetary and Space Science 57, 1996-2000 (2009).
     air = xr_lcl.MoistAir(
         temperature="93.65 K", pressure="1467 hPa", relative_humidity="43 %", atmosphere=TITAN

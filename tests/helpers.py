@@ -52,6 +52,25 @@ def air(**inputs):
     return MoistAir(**inputs | plain)
 
 
+OTHER = MoistAir(temperature="250 K", pressure="700 hPa", relative_humidity="50 %")
+ARGUMENTS = {
+    "layer_lapse_rate": (["700 hPa", "500 hPa"], {}),
+    "lift": (["300 hPa"], {}),
+    "mix": ([OTHER], {}),
+    "cool": (["5 kJ/kg"], {}),
+    "freeze": (["1 g/kg"], {}),
+    "condensation_rate": (["1 m/s"], {}),
+    "sensitivity": (["lcl"], {}),
+    "uncertainty": (["lcl"], {"temperature": "0.5 K"}),
+}
+
+
+def call(ds, name):
+    """Any field, with arguments if it needs them."""
+    args, keywords = ARGUMENTS.get(name, ([], {}))
+    return getattr(ds.moist, name)(*args, **keywords)
+
+
 def column(p, T, q=None, **more):
     """A Dataset on pressure levels, from SI arrays whose first axis is the levels."""
     dims = ("level", "x", "y")[: np.ndim(T)]

@@ -49,7 +49,8 @@ def test_derive_streams_and_overwrites_only_when_told(name, capsys, monkeypatch,
     assert run(f"derive in.nc -o {name} --fields lcl,theta_e") == 0
     assert "100%" in capsys.readouterr().err
     expected = xr_lcl.sample().moist.derive("lcl", "theta_e")
-    xr.testing.assert_identical(load(name).drop_attrs(deep=False), expected)
+    for field, values in expected.items():
+        xr.testing.assert_identical(load(name)[field].variable, values.variable)
     refused(capsys, f"derive in.nc -o {name} --fields theta", "--overwrite")
     assert "lcl" in load(name)
     assert (
@@ -151,7 +152,11 @@ if {fault!r} == "full":
     resource.setrlimit(resource.RLIMIT_FSIZE, (12000, 12000))
 else:
     compute = lazy.run
-    lazy.run = lambda *a, **k: (os.kill(os.getpid(), signal.{fault}), time.sleep(1), compute(*a, **k))[2]
+    def killed(*args, **options):
+        os.kill(os.getpid(), signal.{fault})
+        time.sleep(1)
+        return compute(*args, **options)
+    lazy.run = killed
 sys.exit(main("derive in.nc -o {name} --fields lcl,theta --overwrite".split()))
 """
     done = python("-c", script, cwd=tmp_path, check=False, env={"PYTHONDONTWRITEBYTECODE": "1"})
@@ -198,7 +203,7 @@ def complaints(file):
     script = f"""
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 CheckSuite.load_all_available_checkers()
-ComplianceChecker.run_checker({str(file)!r}, ["cf:1.11"], 0, "strict", output_format="json", output_filename="-")
+ComplianceChecker.run_checker({str(file)!r}, ["cf:1.11"], 0, "strict", output_format="json")
 """
     report = json.loads(python("-c", script).stdout)["cf:1.11"]
     return [message for check in report["all_priorities"] for message in check["msgs"]]

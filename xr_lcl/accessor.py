@@ -193,6 +193,7 @@ frost_point, relative_humidity, wet_bulb
 def _known(keywords: Mapping[str, Any]) -> Mapping[str, Any]:
     if unknown := sorted(keywords.keys() - Keywords.__optional_keys__):
         raise TypeError(
-            f"MoistAir has no keyword {unknown[0]!r}. It takes: {', '.join(Keywords.__annotations__)}."
+            f"MoistAir has no keyword {unknown[0]!r}. "
+            f"It takes: {', '.join(Keywords.__annotations__)}."
         )
     return keywords

@@ -97,11 +97,12 @@ _STYLE = """<style>
 .xr-lcl {max-width: 60em; font-size: 13px; line-height: 1.5}
 .xr-lcl h4 {margin: .8em 0 .2em; font-size: 1em}
 .xr-lcl table {border-collapse: collapse; margin: .3em 0; color: inherit; font-size: 1em}
-.xr-lcl th, .xr-lcl td {text-align: left; padding: .15em 1.2em .15em 0; border-bottom: 1px solid #8884}
+.xr-lcl th, .xr-lcl td {text-align: left; padding: .15em 1.2em .15em 0;
+  border-bottom: 1px solid #8884}
 .xr-lcl th {font-weight: normal; opacity: .7}
 .xr-lcl code {background: #8882; color: inherit; padding: 0 .3em; border-radius: 3px}
-.xr-lcl pre {white-space: pre-wrap; color: inherit; background: #e902; margin: .4em 0; padding: .4em .7em;
-  border-left: 3px solid #e90}
+.xr-lcl pre {white-space: pre-wrap; color: inherit; background: #e902; margin: .4em 0;
+  padding: .4em .7em; border-left: 3px solid #e90}
 .xr-lcl summary {cursor: pointer}
 </style>"""
 

@@ -96,7 +96,8 @@ def _sounding(air: "MoistAir", parcel: Start) -> tuple[list[Any], xr.Dataset]:
     if several := {dim: size for dim, size in found["pressure"].sizes.items() if size != 1}:
         choice = ", ".join(f"{dim}=0" for dim in several)
         raise InputError(
-            f"plot() draws one column, and these are {several}. Select one, as in ds.isel({choice})."
+            f"plot() draws one column, and these are {several}. "
+            f"Select one, as in ds.isel({choice})."
         )
     found = found.compute()
     p, *rest = (

@@ -72,7 +72,7 @@ def _levels(T0: Any, depression: Any) -> dict[str, tuple[Any, dict[str, str]]]:
     coordinate = xr.Variable(
         "pressure_level", np.array(_LEVELS, float), _attrs("hPa", "pressure", "air_pressure")
     )
-    p = 100 * xr.DataArray(coordinate, {"pressure_level": coordinate})
+    p: Any = 100 * xr.DataArray(coordinate, {"pressure_level": coordinate})
     rate, coldest, atm = 0.0068, 208.0, constants(EARTH)
     linear = T0 * (p / atm.p0) ** (atm.Rd * rate / STANDARD_GRAVITY)
     T = np.maximum(linear, coldest)

@@ -46,7 +46,7 @@ for what, paper, ours in (
     ("its pressure, hPa", 861.76, state.lcl_pressure / 100),
     ("Espy, m", 1386.25, air.lcl(method="espy")),
     ("FAA, m", 1352.11, air.lcl(method="faa")),
-    # He takes RH as 50 %; on Romps's curve, this dewpoint is 50.7 %.
+    # He takes RH as 50 %; on Romps's curve, this dewpoint is 50.6 %.
     ("Bolton at 50 %, m", 1430.85, air.using(relative_humidity="50 %").lcl(method="bolton")),
     ("Romps at 50 %, m", 1435, air.using(relative_humidity="50 %").lcl()),
 ):

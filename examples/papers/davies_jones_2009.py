@@ -108,7 +108,8 @@ if __name__ == "__main__":
     for method, error in formula_errors(T, truth).items():
         to_32, to_40, number = TABLE_1[method]
         print(
-            f"{method:18}{to_32:8g}{f'({to_40:g})':>8}{error[:, FITTED].max():9.3f}{f'({error.max():.3f})':>9}"
+            f"{method:18}{to_32:8g}{f'({to_40:g})':>8}"
+            f"{error[:, FITTED].max():9.3f}{f'({error.max():.3f})':>9}"
         )
         ax = axes.flat[number - 3]
         ax.plot(THETA_W, error.max(axis=0), label=method)

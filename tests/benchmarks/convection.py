@@ -27,15 +27,20 @@ def table():
         ),
         "ERA5, MetPy": (ours, [_metpy_cape(p, *x) for x in zip(T, q, strict=True)]),
         "ERA5, SHARPlib": (ours, np.array(sharplib_cape(p, T, q, ds.z.values / 9.80665)())[:, 0]),
-        "GFS, NCEP's own": (gfs.moist.cape().values.ravel(), gfs.cape.values.ravel()),
+        "GFS from the 2 m air, NCEP's own": (gfs.moist.cape(), gfs.cape),
+        "GFS from the lowest level, NCEP's own": (gfs.moist.levels.cape(), gfs.cape),
     }
-    yield "| Columns, and the other answer | Within 2 % + 15 J/kg | Median of xr_lcl less it, where it is over 500 J/kg | Largest difference | Correlation |"
+    yield (
+        "| Columns, and the other answer | Within 2 % + 15 J/kg "
+        "| Median excess of ours, where it is over 500 J/kg | Largest difference | Correlation |"
+    )
     yield "|---|--:|--:|--:|--:|"
     for name, (mine, theirs) in rows.items():
-        theirs = np.asarray(theirs)
+        mine, theirs = np.ravel(mine), np.ravel(theirs)
         gap, large = mine - theirs, theirs > 500
         yield (
             f"| {name} | {100 * np.mean(np.abs(gap) <= 0.02 * theirs + 15):.1f} % of {gap.size:,} "
-            f"| {np.median(gap[large]):+.0f} J/kg, {100 * np.median(gap[large] / theirs[large]):+.1f} % "
+            f"| {np.median(gap[large]):+.0f} J/kg, "
+            f"{100 * np.median(gap[large] / theirs[large]):+.1f} % "
             f"| {np.abs(gap).max():.0f} J/kg | {np.corrcoef(mine, theirs)[0, 1]:.4f} |"
         )

@@ -225,4 +225,5 @@ def _table():
                 theirs, error = _measure(function, truth, convert, repeats=5)
                 ratio = theirs / mine
                 verdict = f"{target:g}×{'' if ratio >= target else ', missed'}" if target else ""
-                yield f"| | | {name} | {theirs:.1f} | {error:.2g} {unit} | {ratio:.1f}× | {verdict} |"
+                figures = f"{theirs:.1f} | {error:.2g} {unit} | {ratio:.1f}× | {verdict}"
+                yield f"| | | {name} | {figures} |"

@@ -14,19 +14,8 @@ from xr_lcl import InputError, MoistAir
 from xr_lcl.engine import results
 from xr_lcl.fields.declare import FIELDS, derivable
 
-from ..helpers import CLASHING, array, nothing_computes
+from ..helpers import CLASHING, array, call, nothing_computes
 
-OTHER = MoistAir(temperature="250 K", pressure="700 hPa", relative_humidity="50 %")
-ARGUMENTS = {
-    "layer_lapse_rate": (["700 hPa", "500 hPa"], {}),
-    "lift": (["300 hPa"], {}),
-    "mix": ([OTHER], {}),
-    "cool": (["5 kJ/kg"], {}),
-    "freeze": (["1 g/kg"], {}),
-    "condensation_rate": (["1 m/s"], {}),
-    "sensitivity": (["lcl"], {}),
-    "uncertainty": (["lcl"], {"temperature": "0.5 K"}),
-}
 TOGETHER = [name for name in derivable() if name not in CLASHING]
 
 
@@ -38,11 +27,6 @@ def ds():
     ds.t.attrs.update(grid_mapping="crs", comment="not to be inherited")
     ds.t.encoding.update(dtype="int16", scale_factor=0.01, _FillValue=-1)
     return ds
-
-
-def call(ds, name):
-    args, keywords = ARGUMENTS.get(name, ([], {}))
-    return getattr(ds.moist, name)(*args, **keywords)
 
 
 def test_every_field_is_a_method_with_keyword_options():

@@ -131,8 +131,16 @@ def test_no_buoyant_layer_and_no_top():
 
 def test_agrees_with_ncep():
     ds = open_real("gfs")
-    ours, theirs = ds.moist.cape().values.ravel(), ds.cape.values.ravel()
+    ours, theirs = ds.moist.levels.cape().values.ravel(), ds.cape.values.ravel()
     assert np.corrcoef(ours, theirs)[0, 1] > 0.95
+    close(np.median(ours[theirs > 500] / theirs[theirs > 500]), 1, 0.05)
+
+
+def test_a_grid_of_given_parcels(era5):
+    parcel = era5.moist.parcel(kind="mixed_layer")
+    xr.testing.assert_allclose(
+        era5.moist.parcel_profile(parcel=parcel), era5.moist.parcel_profile(parcel="mixed_layer")
+    )
 
 
 def test_bad_parcels(era5):

@@ -47,6 +47,9 @@ DECOYS = {
     "pres": ("Pa", {"long_name": "Pressure", "GRIB_typeOfLevel": "tropopause"}),
     "q": ("W m-2", {}),
     "r": ("m", {"long_name": "radius"}),
+    "R": ("%", {"long_name": "Reflectance"}),
+    "tw": ("K", {"long_name": "Water temperature"}),
+    "air_temperature_0m": ("K", {"standard_name": "air_temperature"}),
     "qc": ("kg/kg", {"long_name": "Cloud water mixing ratio"}),
     "o3": ("kg/kg", {"long_name": "Ozone mass mixing ratio"}),
     "es": ("Pa", {"long_name": "Saturation vapour pressure"}),
@@ -287,3 +290,43 @@ def test_discovery_reads_no_data(tmp_path):
         # Nor does a call, once one input is lazy.
         assert ds.assign(t2m=ds.t2m.chunk()).moist.surface.lcl().chunks
         assert not any(variable._in_memory for variable in ds.data_vars.variables.values())
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "AirTemperature DEWPOINT SurfacePressure",
+        "T_2M dew_point_temperature_2m surfaceairpressure",
+        "2m_temperature Td ps",
+    ],
+)
+def test_case_spaces_and_underscores_do_not_count(names):
+    ds = surface().rename(dict(zip(surface(), names.split(), strict=True)))
+    close(ds.moist.lcl(), LCL, 1e-6)
+
+
+def test_loose_arrays_bring_their_pressure_coordinate():
+    ds = levels()
+    xr.testing.assert_equal(
+        MoistAir(temperature=ds.t, specific_humidity=ds.q).lcl(), ds.moist.lcl()
+    )
+    xr.testing.assert_equal(
+        MoistAir(temperature=ds.t, specific_humidity=ds.q).cape(), ds.moist.cape()
+    )
+
+
+def test_a_constant_temperature_does_not_pair_unlike_air():
+    both = levels().assign(surface())
+    air = both.moist.using(temperature="290 K")
+    with pytest.raises(InputError, match="ds.moist.surface or"):
+        air.lcl()
+    assert air.surface.sources == {"temperature": "290 K", "dewpoint": "d2m", "pressure": "sp"}
+    assert air.levels.sources["pressure"] == "level"
+
+
+def test_surface_pressure_that_was_broadcast_is_no_levels_pressure():
+    ds = levels(sp=array([1e5, 1e5], "Pa", standard_name="surface_air_pressure"))
+    spread = ds.assign(sp=ds.sp.broadcast_like(ds.t))
+    xr.testing.assert_equal(spread.moist.lcl(), ds.moist.lcl())
+    with pytest.raises(InputError, match="'sp' must have one value for each column"):
+        spread.moist.cape()

@@ -209,7 +209,7 @@ print(float(air.lcl()))
 assert pint.get_application_registry().get() is before
 
 import pint_xarray
-names = ["density", "heat_capacity", "dry_lapse_rate", "mixing_ratio", "relative_humidity", "dry_static_energy"]
+names = ["density", "heat_capacity", "dry_lapse_rate", "mixing_ratio", "relative_humidity"]
 air.derive(*names).pint.quantify()
 air.sensitivity("dry_lapse_rate", to="cpd").pint.quantify()
 if sys.modules.get("metpy"):

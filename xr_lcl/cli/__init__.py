@@ -134,7 +134,8 @@ def _keywords(pairs: Sequence[str]) -> dict[str, Any]:
                 keywords.setdefault("units", {}).update(json.loads(value if key == "units" else ""))
             except (ValueError, TypeError):
                 raise InputError(
-                    f"--using {pair}: give KEY=VALUE, where KEY is units.VARIABLE or one of {', '.join(_USING)}."
+                    f"--using {pair}: give KEY=VALUE, where KEY is units.VARIABLE "
+                    f"or one of {', '.join(_USING)}."
                 ) from None
     return keywords
 

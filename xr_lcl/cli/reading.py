@@ -31,7 +31,8 @@ def open_files(paths: Sequence[Path], stack: contextlib.ExitStack) -> xr.Dataset
             raise
         except Exception as error:  # each format's library has errors of its own
             raise InputError(
-                f"Cannot read {path}: {first_line(error)}. If it is truncated or damaged, get it again."
+                f"Cannot read {path}: {first_line(error)}. "
+                "If it is truncated or damaged, get it again."
             ) from None
     if len(datasets) == 1:
         return datasets[0]

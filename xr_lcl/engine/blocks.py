@@ -22,7 +22,9 @@ from .kernels import kernel
 from .nodes import TableOf, form
 from .program import Operation, Program, Row, Step
 
-_BLOCK = 16384  # values; fewer spend the time in Python, more fall out of the L2 cache
+# Values in a block. Fewer spend the time in Python; more fall out of the L2 cache between loops,
+# which a program of one loop need not mind.
+_BLOCK, _BLOCK_OF_ONE_LOOP = 2**14, 2**17
 _WORKSPACE = 6_000_000  # bytes a thread, at most
 _PER_THREAD = 200_000  # values that are worth starting a thread for
 
@@ -50,7 +52,8 @@ def run(
     outputs = [np.empty(full(program.slots[slot]), program.dtype) for slot in program.outputs]
     width = levels + 1  # a spare level holds the 2 m air
     buffers = len(arrays) + sum(len(step.writes) for step in program.steps)
-    size = max(min(_BLOCK, _WORKSPACE // (8 * buffers)) // width, 1)
+    most = _BLOCK_OF_ONE_LOOP if len(program.steps) == 1 else _BLOCK
+    size = max(min(most, _WORKSPACE // (8 * buffers)) // width, 1)
     size = min(size, math.prod(shape))
     findings = Findings()
     if size == 0:

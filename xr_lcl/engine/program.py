@@ -4,10 +4,11 @@ import dataclasses
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+from ..errors import InputError
 from ..inputs.sources import Source
 from ..physics.reading import FLAG_BITS, checked
 from .checks import Watch
-from .nodes import Call, Formula, Input, Node, form
+from .nodes import Call, Formula, Input, Node, form, sources_of
 
 _MOST_FUSED = 12  # formulas in a loop; more take long to compile and spill their registers
 _MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32
@@ -138,6 +139,12 @@ class _Assembler:
         arguments = [self.slot(argument, precision) for argument in call.arguments]
         if shape.is_scan:
             on_levels, wanted = shape.fills, shape.profiles
+            for argument, slot, whole in zip(call.arguments, arguments, wanted, strict=True):
+                if self._on_levels(slot) and not whole:
+                    raise InputError(
+                        f"{sources_of(argument)[0].candidate.name!r} must have one value for each "
+                        "column, but varies along the vertical dimension. Select one level of it."
+                    )
         else:
             on_levels = any(map(self._on_levels, arguments))
             wanted = tuple(on_levels and isinstance(self.slots[a], Row) for a in arguments)

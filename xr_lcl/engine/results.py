@@ -52,7 +52,7 @@ def evaluate(
         fuse=math.prod(frame.sizes.values()) >= _WORTH_FUSING,
     )
     across = tuple(dim for dim in frame.sizes if dim != vertical)
-    arrays: list[Any]
+    arrays: Any
     if any(variable.chunks is not None for variable in variables):
         from .lazy import run_lazily  # dask.array is slow to import
 

@@ -28,7 +28,7 @@ class Wiring(NamedTuple):
 
 
 def sweep(wiring: Wiring) -> Any:
-    """`sweep(count, width, (*reads, *writes))`, which gives FLAG_BITS to each formula with flags."""
+    """`sweep(count, width, (*reads, *writes))`, which returns FLAG_BITS a formula with flags."""
 
     @intrinsic
     def run(typing_context: Any, count: Any, width: Any, values: Any) -> Any:

@@ -8,8 +8,8 @@ from typing import Any
 from ..engine.checks import Watch
 from ..engine.nodes import Call, Input
 from ..errors import check_option
-from ..inputs.discovery import HUMIDITY, Discovery
-from ..inputs.roles import NEED_PRESSURE, RH_OVER
+from ..inputs.discovery import Discovery
+from ..inputs.roles import HUMIDITY, NEED_PRESSURE, RH_OVER
 from ..inputs.sources import Source
 from ..inputs.units import Measure
 from ..physics import arithmetic, reading, saturation

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..inputs import units
-from ..inputs.discovery import HUMIDITY
 from ..inputs.producers import LEVELS
+from ..inputs.roles import HUMIDITY
 from ..inputs.sources import Source
 from ..physics import arithmetic, columns, properties, saturation
 from ..physics.elementary import INF, NAN

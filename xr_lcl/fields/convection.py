@@ -57,6 +57,7 @@ def parcel_profile(air: Air, *, parcel: Start = "surface") -> Result:
     """
     column, start = column_and_parcel(air, parcel, humid=isinstance(parcel, str))
     T = air.call(physics.from_start, ascent(start, column.p_as_given).T, column.p_as_given, start.p)
+    T = air.call(arithmetic.alongside, T, column.levels.T)
     return Result(T, "K", "temperature of the lifted parcel", _ASCENT, method=_method(parcel))
 
 

@@ -9,8 +9,7 @@ from typing import Any
 from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs import units
-from ..inputs.discovery import HUMIDITY
-from ..inputs.roles import HUMIDITIES, KEYWORD_ROLES
+from ..inputs.roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES
 from ..inputs.sources import Value
 from ..physics import arithmetic
 from ..physics.atmosphere import CONSTANT_NAMES
@@ -24,7 +23,7 @@ _PAPER = f"{DAIDZIC_LAPSE}, (12), (42)"
 
 # cpd and cpv move by way of cvd and cvv, at a fixed gas constant.
 _STORED_AS = {"cpd": "cvd", "cpv": "cvv"}
-_CONSTANTS = {name: units.HEAT_CAPACITY for name in (*CONSTANT_NAMES, *_STORED_AS)} | {
+_CONSTANTS = dict.fromkeys((*CONSTANT_NAMES, *_STORED_AS), units.HEAT_CAPACITY) | {
     "g": units.ACCELERATION,
     "ptrip": units.PRESSURE,
     "p0": units.PRESSURE,
@@ -44,7 +43,7 @@ _SCALES = {
 
 
 @field
-def sensitivity(air: Air, field: str, *, to: str = "temperature", **options: Any) -> Result:
+def sensitivity(air: Air, /, field: str, *, to: str = "temperature", **options: Any) -> Result:
     """Partial derivative of a field, in its unit per SI unit, or per % of relative humidity.
 
     The other inputs are held as they were given: at a fixed dewpoint the LCL rises with
@@ -71,7 +70,7 @@ def sensitivity(air: Air, field: str, *, to: str = "temperature", **options: Any
 
 
 @field
-def uncertainty(air: Air, field: str, **errors: Value) -> Result:
+def uncertainty(air: Air, /, field: str, **errors: Value) -> Result:
     """Standard error of a field, by linear propagation of independent errors, in its unit.
 
     Parameters

@@ -9,9 +9,9 @@ import xarray as xr
 
 from ..errors import InputError
 from . import units, vertical
-from .evidence import FIXED
 from .producers import SURFACE
-from .sources import EVERYWHERE, Source
+from .sources import Source
+from .survey import EVERYWHERE, FIXED
 from .variables import magnitude, peek
 
 _CURE = "Rename, select or interpolate so that they match; xr_lcl does not guess how."

@@ -56,7 +56,8 @@ def explained(request: Request, attempt: Callable[[Request], R]) -> R:
         return attempt(request)
     except InputError as error:
         first = error
-    causes, cure, latest = [], {}, first
+    cure: dict[str, Any] = {}
+    causes, latest = [], first
     while (step := cure_of(latest)) and _merge(cure, step) != cure:
         causes.append(str(latest))
         cure = _merge(cure, step)

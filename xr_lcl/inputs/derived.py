@@ -14,9 +14,10 @@ import xarray as xr
 from ..errors import InputError
 from ..physics.atmosphere import Atmosphere
 from . import units, vertical
-from .evidence import DERIVED, NAMED, Candidate, Place, Survey
+from .evidence import DERIVED, NAMED
 from .producers import LEVELS, SURFACE, P, T, Z
 from .sources import convert
+from .survey import Candidate, Place, Survey
 from .units import Measure
 from .variables import attribute, magnitude, peek
 
@@ -76,7 +77,7 @@ def _wrf(survey: Survey) -> None:
                 )
     if not {"P", "PB"} <= variables.keys() or "P" not in survey.rejected:
         return
-    place = Place(LEVELS, next(filter(survey.kind, variables["P"].dims), None))
+    place = survey.aloft(variables["P"])
 
     def pressure() -> xr.Variable:
         return _si(survey, "P", units.PRESSURE) + _si(survey, "PB", units.PRESSURE)
@@ -121,7 +122,7 @@ def _ecmwf_surface(survey: Survey) -> None:
             if (select := _first_level(survey, candidate.variable)) is not None:
                 ground = Place(SURFACE)
                 survey.candidates.append(
-                    survey.candidate(candidate.name, Z, ground, DERIVED, candidate.why, **select)
+                    survey.candidate(candidate.name, Z, ground, DERIVED, candidate.why, select)
                 )
     if name and (select := _first_level(survey, variables[name])) is not None:
 
@@ -135,12 +136,12 @@ def _ecmwf_surface(survey: Survey) -> None:
         )
 
 
-def _first_level(survey: Survey, variable: xr.Variable) -> dict[str, int] | None:
-    dim = next(filter(survey.kind, variable.dims), None)
+def _first_level(survey: Survey, variable: xr.Variable) -> dict[Hashable, int] | None:
+    dim = survey.aloft(variable).key
     if dim is None or variable.sizes[dim] == 1:
-        return {} if dim is None else {str(dim): 0}
+        return {} if dim is None else {dim: 0}
     first = np.flatnonzero(survey.dataset[dim].values == 1)
-    return {str(dim): int(first[0])} if first.size else None
+    return {dim: int(first[0])} if first.size else None
 
 
 @dataclasses.dataclass
@@ -164,8 +165,13 @@ class _ModelLevels:
                         yield found
 
     def _pressure(self, air: Candidate, level: Hashable) -> Candidate | None:
-        coordinate = self.survey.dataset.variables.get(level)
-        text = attribute(coordinate, "formula_terms") if coordinate is not None else ""
+        # Iris puts the formula on a coordinate beside the one that numbers the levels.
+        along = [
+            c
+            for n, c in self.survey.dataset.coords.variables.items()
+            if level == n or c.dims == (level,)
+        ]
+        text = next(filter(None, (attribute(c, "formula_terms") for c in along)), "")
         terms = {key.lower(): name for key, name in re.findall(r"(\w+):\s*(\S+)", text)}
         recipe = self._from_terms(terms, level) or self._from_grib(air, level)
         surface = self._surface(terms.get("ps"))

@@ -14,15 +14,16 @@ from ..physics.atmosphere import EARTH, Atmosphere
 from . import evidence, units, vertical
 from .cures import Request, curable
 from .derived import add_derived
-from .evidence import FIXED, GIVEN, MARKED, Candidate, Place, Survey
+from .evidence import GIVEN, MARKED
+from .missing import ambiguous, missing
 from .pairing import AirSet, Pairing, plausible, strongest
 from .producers import ANY, LEVELS, SONDE_NAMES, SURFACE, P, T, Z
-from .roles import HUMIDITIES, KEYWORD_ROLES, RH_OVER, ROLES, fits_role
-from .sources import EVERYWHERE, Source, given, make_source
+from .roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES, RH_OVER, ROLES
+from .sources import Source, given, make_source
+from .survey import EVERYWHERE, FIXED, Candidate, Place, Survey
 from .units import Measure
 from .variables import attribute
 
-HUMIDITY = "humidity"  # whichever kind is in use
 _GROUND = {"surface_pressure": P, "surface_height": Z}
 
 
@@ -33,7 +34,7 @@ class Discovery:
         self.request, self.side, self._is_argument = request, request.side, is_argument
         keywords = request.keywords
         self.atmosphere: Atmosphere = keywords.get("atmosphere", EARTH)
-        self.dataset = xr.Dataset() if request.dataset is None else request.dataset
+        self.dataset = _coordinates(keywords) if request.dataset is None else request.dataset
         _check_keywords(self.dataset, keywords)
         corrections = {k: units.unit_text(v) for k, v in keywords.get("units", {}).items()}
         self.survey = Survey(self.dataset, corrections)
@@ -88,7 +89,7 @@ class Discovery:
     def _air(self) -> AirSet:
         sets = self.air_sets
         if not sets:
-            self._missing(T, None)
+            self._missing(T)
         if len(sets) == 1:
             return sets[0]
         aloft = [air for air in sets if air.side == LEVELS]
@@ -98,7 +99,7 @@ class Discovery:
                 f"The Dataset holds both near-surface air ({low.anchor.name!r}) and air on levels "
                 f"({aloft[0].anchor.name!r}). Choose with ds.moist.surface or ds.moist.levels."
             )
-        _ambiguous(sets[0].anchor.role, [air.anchor for air in sets])
+        ambiguous(sets[0].anchor.role, [air.anchor for air in sets])
 
     @property
     def near_surface(self) -> bool:
@@ -143,7 +144,7 @@ class Discovery:
             return None
         role = found[0].role if role == HUMIDITY else role
         if len(found) > 1:
-            _ambiguous(role, found)
+            ambiguous(role, found)
         if role in HUMIDITIES and found[0].rank == GIVEN:
             self._check_same_air(found[0])
         if (role, found[0]) not in self._sources:
@@ -157,7 +158,7 @@ class Discovery:
         """What plays each role. Doubt about the air itself raises; units are not read."""
         if not self.air_sets:
             if self.side is not None:
-                self._missing(T, None)
+                self._missing(T)
             return dict(self.given)
         roles = [T, HUMIDITY, P, "condensate", "gravity"]
         roles += [Z] if Z in self.given or not self.near_surface else []
@@ -175,7 +176,7 @@ class Discovery:
                 else role
             )
             if len(found) > 1 and role in (T, HUMIDITY, P):
-                _ambiguous(found[0].role, found)
+                ambiguous(found[0].role, found)
             if len(found) == 1:
                 chosen[found[0].role if role == HUMIDITY else role] = found[0]
         return chosen
@@ -184,7 +185,7 @@ class Discovery:
         return {role: candidate.name for role, candidate in self.in_use().items()}
 
     def require(self, role: str) -> Source:
-        return self.find(role) or self._missing(role, self._air.anchor if self.air_sets else None)
+        return self.find(role) or self._missing(role)
 
     def witness(self, role: str) -> Source | None:
         """A temperature or pressure that a field does not need, to check its humidity against."""
@@ -294,88 +295,16 @@ class Discovery:
             )
             raise curable(InputError(message), temperature=anchor.name)
 
-    def _missing(self, role: str, anchor: Candidate | None) -> NoReturn:
-        roles = tuple(HUMIDITIES) if role == HUMIDITY else (role,)
-        where = {SURFACE: " near the surface", LEVELS: " on levels"}.get(self.side or "", "")
-        whose = f" for the air of {anchor.name!r}" if anchor and anchor.role not in roles else ""
-        lines = [f"Found no {role.replace('_', ' ')}{whose}{where}."]
-        others = [c for c in self.survey.candidates if c.role in roles]
-        lines += [f"{c.name!r} describes other air: it {_whereabouts(c)}." for c in others[:6]]
-        rejected = [(n, why) for n, (r, why) in self.survey.rejected.items() if r in roles]
-        if role == P:
-            rejected += [
-                (name, "it is reduced to sea level")
-                for name, variable in self.dataset.variables.items()
-                if name not in self.survey.rejected
-                and evidence.is_sea_level_pressure(name, variable)
-            ]
-        lines += [f"{name!r} cannot stand in: {why}." for name, why in rejected[:6]]
-        level = anchor.place.key if anchor and anchor.place.kind == LEVELS else None
-        if role == P and level is not None:
-            lines.append(
-                f"{level!r} is not a pressure. Model levels need their coefficients (formula_terms, "
-                'or GRIB_pv by read_keys=["pv"]) and the surface pressure; else pass a DataArray.'
-            )
-        if self.side is not None and anchor is None and others:
-            raise InputError(" ".join([*lines, f"Leave out .{self.side}."]))
-        cure = self._guess(roles, anchor)
-        if cure is None:
-            example = "relative_humidity" if role == HUMIDITY else role
-            cure = {example: ROLES[example].example}
-            lines.append(
-                "Give a variable's name, a DataArray or a value; this one is only an example:"
-            )
-        else:
-            lines.append("If this variable is the right one, say so:")
-        raise curable(InputError(" ".join(lines)), **cure)
-
-    def _guess(self, roles: Sequence[str], anchor: Candidate | None) -> dict[str, Any] | None:
-        """A variable that could be meant: nothing rules it out, and its unit and shape fit."""
-        survey = self.survey
-        known = {c.name: c for c in survey.candidates}
-        shape = set(anchor.dims) if anchor else None
-        for name, variable in self.dataset.variables.items():
-            if (
-                not isinstance(name, str)
-                or variable.dtype.kind not in "fiu"
-                or name in survey.rejected
-            ):
-                continue
-            if name in known:
-                c = known[name]
-                if c.role in roles and set(c.dims) == shape and c.place.kind != FIXED:
-                    return {c.role: name}
-            elif anchor and P in roles and name == anchor.place.key and survey.unit(name) is None:
-                if not vertical.numbers_levels(name, variable):
-                    return {P: name, "units": {name: "hPa"}}
-            elif shape in (None, set(variable.dims)) and name not in self.dataset.coords:
-                fitting = [
-                    r for r in roles if r in ("relative_humidity", "specific_humidity", T, P)
-                ]
-                for role in fitting:
-                    if survey.unit(name) not in ("", "1") and fits_role(survey.unit(name), role):
-                        if not survey.objection(name, variable, survey.meaning(name, role)):
-                            return {role: name}
-        return None
+    def _missing(self, role: str) -> NoReturn:
+        anchor = self._air.anchor if self.air_sets else None
+        missing(role, anchor, self.survey, self.request.side)
 
 
-def _whereabouts(candidate: Candidate) -> str:
-    kind, key = candidate.place
-    if kind in (SURFACE, FIXED):
-        return f"is at {key or 'the surface'}"
-    return (
-        f"is on {key!r}"
-        if key
-        else f"has dimensions {candidate.dims}"
-        if kind == ANY
-        else "is aloft"
-    )
-
-
-def _ambiguous(role: str, candidates: Sequence[Candidate]) -> NoReturn:
-    listed = ", ".join(f"{c.name!r} ({c.why})" for c in candidates)
-    message = f"More than one variable could be the {role.replace('_', ' ')}: {listed}. Choose one:"
-    raise curable(InputError(message), **{role: candidates[0].name})
+def _coordinates(keywords: Mapping[str, Any]) -> xr.Dataset:
+    """Those of loose DataArrays, among which there may be a pressure."""
+    arrays = [keywords.get(role) for role in (T, *HUMIDITIES)]
+    first = next((array for array in arrays if isinstance(array, xr.DataArray)), None)
+    return xr.Dataset() if first is None else first.coords.to_dataset()
 
 
 def _check_keywords(dataset: object, keywords: Mapping[str, Any]) -> None:

@@ -4,10 +4,10 @@ import dataclasses
 from collections.abc import Hashable, Iterable, Sequence
 
 from . import vertical
-from .evidence import FIXED, STANDARD, Candidate, Survey
+from .evidence import STANDARD
 from .producers import ANY, LEVELS, SURFACE, P, T, Z
 from .roles import HUMIDITIES, NEED_PRESSURE, fits_role
-from .sources import EVERYWHERE
+from .survey import EVERYWHERE, FIXED, Candidate, Survey
 from .variables import attribute, peek
 
 _MAST = 10.0  # m; up to here the surface's pressure will do
@@ -143,12 +143,21 @@ class Pairing:
         return AirSet(anchor, pressures, humidities, all(self.same_air(anchor, c) for c in others))
 
     def anchors(self, given: dict[str, Candidate]) -> list[Candidate]:
-        """The temperatures; without any, the humidities; without those, the pressures."""
+        """The temperatures; without any, the humidities; without those, the pressures.
+
+        A constant goes with any air, so it is the anchor only if nothing else can be.
+        """
         for roles in ((T,), tuple(HUMIDITIES), (P,)):
-            if mine := [given[role] for role in roles if role in given]:
-                return mine
-            found = [c for c in self._survey.candidates if c.role in roles]
-            if found := plausible(found) or found:
-                first = min(roles.index(c.role) for c in found)
-                return [c for c in found if c.role == roles[first]]
-        return []
+            found = [given[role] for role in roles if role in given]
+            found = found or [c for c in self._survey.candidates if c.role in roles]
+            found = [c for c in plausible(found) or found if c.place.kind != EVERYWHERE]
+            if found:
+                # In each place, the preferred kind of humidity.
+                order = [(c.place, roles.index(c.role)) for c in found]
+                return [
+                    c
+                    for c, (place, k) in zip(found, order, strict=True)
+                    if all(k <= j for other, j in order if other == place)
+                ]
+        loose = [c for role, c in given.items() if role in (T, P, *HUMIDITIES)]
+        return [max(loose, key=lambda c: len(c.dims))] if loose else []

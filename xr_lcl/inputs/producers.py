@@ -139,7 +139,8 @@ LEVELS_ALOFT = (
 
 # What a description may say, once the words for its level and its averaging are taken out.
 PHRASES = {
-    T: "temperature, temp, dry bulb temperature, drybulb temperature, dry bulb, absolute temperature",
+    T: "temperature, temp, dry bulb temperature, drybulb temperature, dry bulb, "
+    "absolute temperature",
     P: "pressure, barometric pressure, atmospheric pressure, static pressure, full pressure",
     Q: "specific humidity, spec humidity, water vapor specific humidity",
     R: "mixing ratio, water vapor mixing ratio, humidity mixing ratio, vapor mixing ratio, "
@@ -152,5 +153,5 @@ PHRASES = {
     RH: "relative humidity, rel humidity",
     TW: "wet bulb, wet bulb temperature",
     Z: "geopotential height, geopotential, altitude, height, geometric height, gps altitude, "
-    "terrain height, terrain, orography, topography, elevation",
+    "heights, edge heights, terrain height, terrain, orography, topography, elevation",
 }

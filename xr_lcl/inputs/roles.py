@@ -22,6 +22,7 @@ HUMIDITIES = {
     "relative_humidity": Role(units.FRACTION, "50 %"),
     "wet_bulb": Role(units.TEMPERATURE, "15 degC"),
 }
+HUMIDITY = "humidity"  # stands for whichever kind is in use
 NEED_PRESSURE = ("specific_humidity", "mixing_ratio", "wet_bulb")
 
 # Those that are keywords of MoistAir.

@@ -12,17 +12,16 @@ from ..errors import InputError, UnitError
 from ..physics.atmosphere import STANDARD_GRAVITY, Atmosphere, is_earth
 from . import units
 from .cures import curable
-from .evidence import GIVEN, Candidate, Place, Survey
+from .evidence import GIVEN, identify
 from .producers import Meaning
 from .roles import HUMIDITIES
+from .survey import EVERYWHERE, Candidate, Place, Survey
 from .units import Measure
 from .variables import Quantity, attribute, quantity_of
 from .vertical import ISOBARIC
 
 # What an input may be: a variable's name, a string such as "850 hPa", or an array with a unit.
-Value = str | xr.DataArray | Quantity
-
-EVERYWHERE = "everywhere"  # the place of a constant
+Value = str | xr.DataArray | Quantity[Any]
 
 _VALUE = re.compile(rf"\s*({units.NUMBER}|[-+]?(?:nan|inf)\b)\s*(\S.*)", re.I | re.S)
 
@@ -154,16 +153,17 @@ def _from_text(keyword: str, text: str, role: str, example: str, survey: Survey)
     if known:
         return dataclasses.replace(known[0], rank=GIVEN, why="given")
     if text in survey.dataset.variables:
-        place, select = survey.places(
-            text, survey.dataset.variables[text], survey.meaning(text, role)
-        )[0]
-        return survey.candidate(text, role, place, GIVEN, "given", **select)
+        variable = survey.dataset.variables[text]
+        found = identify(text, variable, survey.unit(text))
+        meaning = Meaning(role, found.meaning.where) if found else Meaning(role)
+        place, select = survey.places(text, variable, meaning)[0]
+        return survey.candidate(text, role, place, GIVEN, "given", select)
     match = _VALUE.fullmatch(text)
     if match is None or re.fullmatch(rf"\s*{units.NUMBER}\s*", text):
         names = ", ".join(map(str, list(survey.dataset.data_vars)[:30]))
         raise (UnitError if re.match(r"\s*[-+.\d]", text) else InputError)(
-            f'{keyword}={text[:60]!r} is neither a variable nor a value with a unit, such as "{example}".'
-            + (f" The Dataset has: {names}." if names else "")
+            f"{keyword}={text[:60]!r} is neither a variable nor a value with a unit, "
+            f'such as "{example}".' + (f" The Dataset has: {names}." if names else "")
         )
     array = xr.DataArray(float(match[1]))
     place, label = Place(EVERYWHERE), text.strip()[:60]

@@ -61,7 +61,7 @@ SPEED = Measure("speed", "m/s", "m/s")
 ANGLE = Measure("angle", "radian", "degrees_north")
 PURE = Measure("pure number", "1", "1")
 
-# Spellings that pint lacks or reads as something else, after _squash. Quantifying a Dataset
+# Spellings that pint lacks or reads as something else, after squash. Quantifying a Dataset
 # turns C, F and mb into coulomb, farad and millibarn, so those are here too.
 _SCALES = {
     "kelvin": "k kelvin kelvins",
@@ -74,7 +74,8 @@ _SPELLINGS = {
     "hectopascal": "hpa hectopascal hectopascals",
     "kilopascal": "kpa",
     "pascal": "pa pascal pascals",
-    "meter": "gpm geopotentialmetre geopotentialmeter geopotentialmetres geopotentialmeters masl mamsl",
+    "meter": "gpm geopotentialmetre geopotentialmeter geopotentialmetres geopotentialmeters "
+    "masl mamsl",
     "decameter": "gpdm gpdam",
     "percent": "% percent percentage pct %rh",
     "degree": "degreenorth degreesnorth degreen degreesn degn deg °",
@@ -82,8 +83,12 @@ _SPELLINGS = {
 }
 _BY_SPELLING = {text: unit for unit, texts in _SPELLINGS.items() for text in texts.split()}
 _BY_SCALE = {text: unit for unit, texts in _SCALES.items() for text in texts.split()}
-_DEGREES = re.compile(r"(?P<delta>delta|δ)?(?:degrees?|degs?|[°º˚])?(?P<scale>.+)")
-_SUBSTANCE = re.compile(r"\((?:h2o|air|dry air|water)\)|\s+(?:of )?(?:dry )?air$", re.I)
+_DEGREES = re.compile(r"(?P<delta>delta|δ)?(?:degrees?|degs?\.?|[°º˚])?(?P<scale>.+)")
+_REMARK = re.compile(
+    r"\s*\((?:h2o|air|dry air|water)\)|\s+(?:of )?(?:dry )?air$"
+    r"|\s+(?:above (?:mean )?sea level|a?m?sl)$",
+    re.I,
+)
 
 
 @functools.cache
@@ -92,7 +97,8 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-def _squash(text: str) -> str:
+def squash(text: str) -> str:
+    """Text as it is compared: case, spaces and underscores do not count."""
     return re.sub(r"[\s_]", "", text.lower())
 
 
@@ -126,7 +132,7 @@ def conversion(text: str, measure: Measure) -> tuple[float, float]:
 
 @functools.lru_cache(maxsize=4096)
 def _conversion(text: str, measure: Measure) -> tuple[float, float] | None:
-    if measure in (TEMPERATURE, DIFFERENCE) and (match := _DEGREES.fullmatch(_squash(text))):
+    if measure in (TEMPERATURE, DIFFERENCE) and (match := _DEGREES.fullmatch(squash(text))):
         if unit := _BY_SCALE.get(match["scale"]):
             if match["delta"] and measure == TEMPERATURE:
                 return None
@@ -167,9 +173,10 @@ def _scale(text: str, measure: Measure) -> float:
 
 def _parse(text: str) -> tuple[float, list[tuple[Any, int]]]:
     """A product of a number and powers of units."""
-    text = _BY_SPELLING.get(_squash(text), _SUBSTANCE.sub("", text).translate(_SUPERSCRIPTS))
+    text = _BY_SPELLING.get(squash(text), _REMARK.sub("", text).translate(_SUPERSCRIPTS))
     text = _DIVISOR.sub(lambda group: "/" + "/".join(group[1].replace("*", " ").split()), text)
-    number, units, position = 1.0, [], 0
+    units: list[tuple[Any, int]] = []
+    number, position = 1.0, 0
     while position < len(text):
         match = _FACTOR.match(text, position)
         if match is None or (match["number"] and position and not units):

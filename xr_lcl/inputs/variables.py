@@ -32,7 +32,7 @@ def attribute(variable: xr.Variable | xr.Dataset, key: str) -> str:
 
 def quantity_of(variable: xr.Variable) -> Any:
     """The pint Quantity that carries the variable's unit, or None."""
-    data = variable._data  # .data would load a lazily opened file
+    data: Any = variable._data  # .data would load a lazily opened file
     # Chunking a quantified array hides the Quantity inside dask.
     data = data if isinstance(data, Quantity) else getattr(data, "_meta", None)
     return data if isinstance(data, Quantity) else None

@@ -4,15 +4,19 @@ import functools
 import re
 from typing import NamedTuple
 
-from .producers import PHRASES, P, T, Z
+from .producers import PHRASES, RH, P, T, Z
 
 SCREEN_HEIGHT = 3.0  # m, at most
 
-_ROLE_OF = {
-    phrase.strip(): role for role, listed in PHRASES.items() for phrase in listed.split(",")
-}
+ROLE_OF = {phrase.strip(): role for role, listed in PHRASES.items() for phrase in listed.split(",")}
 _TOPIC = re.compile("temp|press|humid|mixing|dew|frost|bulb|height|geopot|alti|terrain|graphy|elev")
+_SUBJECTS = {T: "temp", P: "pres", Z: "geopot|alti|terrain"}
+_HUMID = r"humid|mixing|vapo|dew|frost|bulb|moist|\b(qv|rh)\b"
 _RESPELL = (
+    (
+        re.compile(r"[(\[][^\d\s()\[\]]{1,2}[)\]]|[(\[](deg|hpa|kg|g/)[^()\[\]]*[)\]]"),
+        " ",
+    ),  # a unit
     (re.compile(r"[^a-z0-9.]+|\.(?!\d)"), " "),
     (re.compile("vapour"), "vapor"),
     (re.compile(r"(dew|frost|wet)(point|bulb)"), r"\1 \2"),
@@ -24,11 +28,11 @@ _ALOFT = re.compile(
     r"\b(?:isobaric|pressure|model|hybrid|sigma|theta|full|mid) (?:surface|level|layer|point)s?\b"
     r"|\bisobaric\b|\bhybrid\b"
 )
-_GROUND = re.compile(
-    r"\b(?:ground or water surface|surface|sfc|station|terrain|elevation)\b|graphy"
-)
+_SURFACE = re.compile(r"\b(?:surface|sfc)\b")
+_GROUND = re.compile(r"\b(?:station|terrain|elevation)\b|graphy")
 _ABOVE_GROUND = re.compile(
-    r"\b(?:specified )?(?:height )?(?:level )?above (?:the )?(?:ground|surface)(?: level)?\b|\bagl\b"
+    r"\b(?:specified )?(?:height )?(?:level )?above (?:the )?(?:ground|surface)(?: level)?\b"
+    r"|\bagl\b"
 )
 _ABOVE_SEA = re.compile(r"\b(?:above|over) (?:mean )?(?:sea level|msl)\b|\ba?m?sl\b$")
 _OVER = re.compile(
@@ -41,18 +45,17 @@ _FILLER = re.compile(
 )
 
 # Words that make a variable something other than the state of the air.
-_STATISTIC = (
-    r"(?<!\d )\bmin\b|\b(?:max|maximum|minimum|std|stdev|stddev|deviation|variance|range|spread(?<!point spread)"
-    r"|anomaly|anomalies|tendency|change|difference|increment|error|uncertainty|bias(?! (?:adjusted|corrected))"
-    r"|flag|quality check|perturbation|base state|threshold|percentile|count)\b"
-)
-_ELSEWHERE = (
-    r"\b(?:skin|soil|snow|sea surface|sea water|sea ice|ocean|lake|canopy|leaf|radiative|brightness"
-    r"|logger|internal|panel|tropopause|cloud|pbl|boundary layer|isotherm|lcl|ldl|lfl|lfc|level of free"
-    r"|equilibrium level|(?:condensation|deposition|freezing) level|lifted parcel|potential(?! height)|virtual"
-    r"|equivalent|apparent|saturation|saturated|deficit|pseudo|globe|volume|thickness|rain|graupel)\b"
-)
-_NOT_AIR = re.compile(f"{_STATISTIC}|{_ELSEWHERE}")
+_OTHER_THINGS = r"""
+    (?<!\d\s)min max maximum minimum std stdev stddev deviation variance range percentile count
+    (?<!point\s)spread anomaly anomalies tendency change difference increment error uncertainty
+    bias(?!\s(?:adjusted|corrected)) flag quality\scheck perturbation base\sstate threshold
+    skin soil snow sea\s(?:surface|water|ice) ocean lake canopy leaf radiative brightness globe
+    logger internal panel tropopause cloud pbl boundary\slayer isotherm lifted\sparcel
+    lcl ldl lfl lfc level\sof\sfree (?:equilibrium|condensation|deposition|freezing)\slevel
+    potential virtual equivalent apparent pseudo saturation saturated deficit volume thickness
+    rain graupel
+"""
+_NOT_AIR = re.compile(rf"\b(?:{'|'.join(_OTHER_THINGS.split())})\b")
 _SEA_LEVEL = re.compile(r"sea ?level|\b(?:pr)?msl\b|\b(?:mslp|slp|psl|altimeter|qnh|reduced)\b")
 _NOT_A_PRESSURE = re.compile(rf"{_SEA_LEVEL.pattern}|\b(?:reference pressure|logarithm|log)\b")
 _SKIN = re.compile(r"\b(?:ground|land|water) temperature\b")
@@ -61,7 +64,8 @@ _SKIN = re.compile(r"\b(?:ground|land|water) temperature\b")
 class Wording(NamedTuple):
     role: str | None = None  # only if every word is accounted for
     screen: bool = False
-    ground: bool = False
+    surface: bool = False  # the word itself, which makes a temperature the skin's
+    ground: bool = False  # that, or any word that puts a pressure or a height on the ground
     above_ground: bool = False
     level: str | None = None  # a fixed one, such as "850 hPa" or "100 m"
     over: str | None = None
@@ -73,6 +77,11 @@ def _words(text: str) -> str:
     for pattern, replacement in _RESPELL:
         text = pattern.sub(replacement, text)
     return text.strip()
+
+
+def could_be(text: str, role: str) -> bool:
+    """Whether a description is at least on the subject of a role."""
+    return read(text).role == role or re.search(_SUBJECTS.get(role, _HUMID), text, re.I) is not None
 
 
 def at_sea_level(text: str) -> bool:
@@ -88,26 +97,27 @@ def mentions_air(text: str) -> bool:
 def read(text: str) -> Wording:
     words = _words(text)
     isobar, metres, over = _ISOBAR.search(words), _METRES.search(words), _OVER.search(words)
-    screen = bool(_SCREEN.search(words) or (metres and float(metres[1]) <= SCREEN_HEIGHT))
+    screen = bool(_SCREEN.search(words) or metres)
     level = f"{float(isobar[1]):g} hPa" if isobar else None
-    if metres and float(metres[1]) > SCREEN_HEIGHT:
+    if metres and not 0 < float(metres[1]) <= SCREEN_HEIGHT:
         screen, level = False, f"{float(metres[1]):g} m"
     above_ground = bool(_ABOVE_GROUND.search(words))
     for pattern in (_ISOBAR, _METRES, _OVER, _SCREEN, _ABOVE_GROUND, _ALOFT):
         words = pattern.sub(" ", words)
-    ground = bool(_GROUND.search(words))
-    role = _ROLE_OF.get(" ".join(_FILLER.sub(" ", words).split()))
-    if _ROLE_OF.get(" ".join(_FILLER.sub(" ", _ABOVE_SEA.sub(" ", words)).split())) == Z:
+    surface = bool(_SURFACE.search(words))
+    ground = surface or bool(_GROUND.search(words))
+    role = ROLE_OF.get(" ".join(_FILLER.sub(" ", words).split()))
+    if ROLE_OF.get(" ".join(_FILLER.sub(" ", _ABOVE_SEA.sub(" ", words)).split())) == Z:
         role = Z
     phase = None if over is None else "ice" if over[1] == "ice" else "liquid"
-    return Wording(role, screen, ground, above_ground, level, phase)
+    return Wording(role, screen, surface, ground, above_ground, level, phase)
 
 
 @functools.lru_cache(maxsize=8192)
 def objection(text: str, role: str) -> str | None:
     """The word that rules a variable out of a role, if there is one."""
     words = _words(text)
-    match = _NOT_AIR.search(words)
-    if match is None and role in (P, T):
-        match = (_NOT_A_PRESSURE if role == P else _SKIN).search(words)
+    if role == RH:  # which is a share of saturation, over one thing or another
+        words = words.replace("saturation", "")
+    match = _NOT_AIR.search(words) or (_NOT_A_PRESSURE if role == P else _SKIN).search(words)
     return match[0] if match else None

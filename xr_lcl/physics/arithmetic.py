@@ -1,4 +1,4 @@
-"""Arithmetic for joining the results of formulas. NaN in any argument gives NaN."""
+"""Arithmetic for joining the results of formulas."""
 
 from .elementary import NAN, at_least, sqrt, where
 from .jit import formula
@@ -39,6 +39,12 @@ def quadrature(x: float, y: float) -> float:
 def masked(x: float, like: float) -> float:
     """x, with the gaps of another field."""
     return where(like == like, x, NAN)
+
+
+@formula
+def alongside(x: float, like: float) -> float:
+    """x, on the grid of another field, whose gaps do not matter."""
+    return x
 
 
 @formula

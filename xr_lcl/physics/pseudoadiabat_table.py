@@ -79,7 +79,7 @@ def _isobars(
 ) -> Iterator[Any]:
     """ln(Te / T) along each isobar, by inverting (3.7) on a fine run of temperatures."""
     log_T = np.linspace(log_te[0] - 0.1, np.log(table.warmest), count)
-    T = np.exp(log_T)
+    T: Any = np.exp(log_T)
     with np.errstate(all="ignore"):
         r = mixing_ratio_at(log_saturation(T, atm.liquid), p[:, None], atm)
         warming = atm.Rd / atm.cpd * np.log1p(r / atm.epsilon) + latent_terms(T, r, table, atm)

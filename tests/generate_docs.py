@@ -1,0 +1,75 @@
+"""Rewrites the tables of the docs that come from the code: python -m tests.generate_docs"""
+
+import inspect
+import re
+
+import xarray as xr
+
+import xr_lcl
+from xr_lcl.fields.declare import FIELDS
+from xr_lcl.inputs import producers
+
+from .helpers import ROOT, call
+
+_TOPICS = {
+    "cloud_levels": "Cloud levels",
+    "humidity": "Humidity",
+    "properties": "Properties",
+    "temperatures": "Temperatures",
+    "lapse_rates": "Lapse rates",
+    "environment": "Columns",
+    "convection": "Convection",
+    "processes": "Processes",
+    "sensitivity": "Sensitivity",
+}
+
+
+def _signature(name):
+    _, *parameters = inspect.signature(FIELDS[name].recipe).parameters.values()
+    plain = [str(p.replace(annotation=p.empty)).replace("'", '"') for p in parameters]
+    return f"`{name}({', '.join(plain)})`"
+
+
+def fields():
+    ds = xr_lcl.sample("levels").isel(time=0, latitude=0, longitude=0)
+    for module, title in _TOPICS.items():
+        yield from (f"### {title}", "", "| Method | Gives | CF standard name |", "|---|---|---|")
+        for name, field in FIELDS.items():
+            if field.recipe.__module__.endswith(f".{module}"):
+                result, summary = call(ds, name), inspect.getdoc(field.recipe).splitlines()[0]
+                if isinstance(result, xr.Dataset):
+                    summary += f" A Dataset of {', '.join(f'`{key}`' for key in result)}."
+                standard_name = result.attrs.get("standard_name", "") * (module != "sensitivity")
+                yield f"| {_signature(name)} | {summary} | {standard_name} |"
+        yield ""
+
+
+def names():
+    def listed(row):
+        return "; ".join(f"{role}: `{'` `'.join(names.split())}`" for role, names in row.items())
+
+    yield from ("| Producer | Where | Names |", "|---|---|---|")
+    for producer, where, row in producers.NAMES:
+        yield f"| {producer} | {where} | {listed(row)} |"
+    yield from ("", "| Attribute | Values |", "|---|---|")
+    for key, meanings in {"standard_name": producers.STANDARD_NAMES, **producers.IDS}.items():
+        by_role = {}
+        for value, (role, _) in meanings.items():
+            by_role[role] = f"{by_role.get(role, '')} {value.replace(' ', ',')}"
+        yield f"| `{key}` | {listed(by_role)} |"
+
+
+PAGES = {ROOT / "docs/reference.md": fields, ROOT / "docs/inputs.md": names}
+
+
+def regenerated(page):
+    table = "\n".join(PAGES[page]()).strip()
+    pattern = r"(<!-- generated -->).*(<!-- end -->)"
+    return re.sub(
+        pattern, lambda m: f"{m[1]}\n\n{table}\n\n{m[2]}", page.read_text("utf-8"), flags=re.S
+    )
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(regenerated(page), "utf-8")
