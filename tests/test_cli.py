@@ -3,6 +3,7 @@ import shlex
 import shutil
 import signal
 import sys
+from pathlib import Path
 
 import pytest
 import xarray as xr
@@ -231,3 +232,18 @@ def test_cf_compliance(tmp_path):
     }
     prepare(xr.Dataset(others), levels, "test").to_netcdf("others.nc")
     assert complaints(tmp_path / "others.nc") == []
+
+
+def test_grib_files_of_one_step_each_are_merged():
+    import eccodes
+
+    with path("ifs_pl.grib").open("rb") as whole:
+        while message := eccodes.codes_grib_new_from_file(whole):
+            keys = [eccodes.codes_get(message, key) for key in ("dataDate", "dataTime", "step")]
+            with open("{}_{}_{}.grib".format(*keys), "ab") as part:
+                eccodes.codes_write(message, part)
+            eccodes.codes_release(message)
+    files = sorted(Path().glob("*.grib"))
+    assert len(files) == 8 and run("derive -o out.nc --fields lcl", *files) == 0
+    expected = open_real("ifs_pl").moist.lcl()
+    close(load("out.nc").lcl.transpose(*expected.dims), expected, 0)

@@ -11,9 +11,8 @@ from .helpers import close, nothing_computes
 
 def test_repr_says_what_why_and_what_can_be_derived():
     ds = xr_lcl.sample()
-    ds = ds.assign(
-        r2=ds.moist.relative_humidity().drop_attrs(deep=False).assign_attrs(units="%")
-    ).drop_vars("d2m")
+    ds = ds.rename(d2m="r2")
+    ds["r2"].attrs = {"units": "%"}
     ds = ds.assign_attrs(institution="ECMWF").chunk()
     with nothing_computes():
         for shown in (repr(ds.moist), ds.moist._repr_html_()):

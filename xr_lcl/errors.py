@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
 
 class InputError(ValueError):
     """An input is missing, ambiguous or unusable, or an option is unknown."""
@@ -17,6 +19,6 @@ class SuspectDataWarning(UserWarning):
 
 def check_option(name: str, value: object, choices: Collection[object]) -> None:
     """Refuse a value that is not one of an option's choices."""
-    if not (isinstance(value, str | bool) and value in choices):
+    if not (isinstance(value, str | bool | np.bool_) and value in choices):
         listed = ", ".join(map(repr, choices))
         raise InputError(f"{name}={value!r} is not known. Choose one of {listed}.")

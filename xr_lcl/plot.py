@@ -43,7 +43,9 @@ def skew_t(air: "MoistAir", parcel: Start, figure: Any) -> Any:
     parcel_Tv = type(air)(lifted, **keywords).virtual_temperature().values - ZERO_CELSIUS
     around = np.interp(-np.log(path), -np.log(p), Tv)
 
-    skew = SkewT(figure or plt.figure(figsize=(7.5, 7.5)), rotation=45)
+    skew = SkewT(
+        figure or plt.figure(figsize=(8.5, 6.5)), rotation=45, rect=(0.09, 0.09, 0.74, 0.87)
+    )
     axes = skew.ax
     axes.set_ylim(max(1050.0, p[0] + 10), _TOP)
     axes.set_xlim(10 * np.floor(T[0] / 10) - 60, 10 * np.floor(T[0] / 10) + 30)
@@ -66,15 +68,24 @@ def skew_t(air: "MoistAir", parcel: Start, figure: Any) -> Any:
         axes.fill_betweenx(
             path, around, parcel_Tv, where=where, color=color, alpha=0.35, linewidth=0, label=label
         )
-    for name, side in (("lcl", "top"), ("lfc", "bottom"), ("el", "bottom")):
-        level = numbers[f"{name}_pressure"] / 100
-        if level > _TOP:
-            axes.axhline(level, 0.8, 1, color="black", linewidth=1)
-            label = f"{name.upper()} {level:.0f} hPa"
-            axes.text(0.99, level, label, transform=axes.get_yaxis_transform(), ha="right", va=side)
+    _mark_levels(axes, {name: numbers[f"{name}_pressure"] / 100 for name in ("lcl", "lfc", "el")})
     axes.set(xlabel="temperature [°C]", ylabel="pressure [hPa]")
     axes.legend(loc="upper left")
     return skew
+
+
+def _mark_levels(axes: Any, levels: dict[str, float]) -> None:
+    """Label levels beside the diagram, from the bottom up and clear of one another."""
+    across, label_at = axes.get_yaxis_transform(), np.inf
+    for name, level in levels.items():
+        if level > _TOP:
+            label_at = min(level, 0.9 * label_at)
+            axes.axhline(level, 0.88, 1, color="black", linewidth=1)
+            line = {"arrowstyle": "-", "linewidth": 0.6, "relpos": (0, 0.5), "shrinkB": 0}
+            text = f"{name.upper()} {level:.0f} hPa"
+            axes.annotate(
+                text, (1, level), (1.04, label_at), across, across, line, False, va="center"
+            )
 
 
 def _values(array: xr.DataArray) -> Any:

@@ -59,11 +59,8 @@ def sample(kind: Kind = "surface") -> xr.Dataset:
         variables = _levels(T, depression)
     for name, (values, attrs) in variables.items():
         ordered = values.transpose("time", ..., "latitude", "longitude")
-        grid[name] = (
-            ordered.copy(data=np.ascontiguousarray(ordered, np.float32))
-            .drop_attrs(deep=False)
-            .assign_attrs(attrs)
-        )
+        grid = grid.assign_coords(ordered.coords)
+        grid[name] = ordered.dims, np.ascontiguousarray(ordered, np.float32), attrs
     return grid
 
 

@@ -1,13 +1,11 @@
 """Threads, memory, start-up and growth. Whatever needs a new process gets one."""
 
 import tempfile
+import timeit
 import tracemalloc
 
 import dask
 import numpy as np
-import xarray as xr
-
-import xr_lcl
 
 from ..helpers import python
 from .speed import best, columns, one_core, surface_air
@@ -91,18 +89,11 @@ def _rows():
             2,
         )
 
-    clutter = {
-        f"v{k}": ("point", np.zeros(4), {"units": "K", "long_name": f"Temperature of layer {k}"})
-        for k in range(997)
-    }
-    wide = xr.merge([surface_air(4), xr.Dataset(clutter)])
-    yield (
-        "Discovery among 1,000 variables",
-        1000 * best(lambda: xr_lcl.MoistAir(wide).sources),
-        " ms",
-        None,
-        50,
-    )
+    # Timed once, since a second run would find the words already read.
+    attrs = [{"units": "K", "long_name": f"Temperature of layer {k}"} for k in range(997)]
+    wide = surface_air(4).assign({f"v{k}": ("point", np.zeros(4), a) for k, a in enumerate(attrs)})
+    took = timeit.timeit(lambda: wide.moist.sources, number=1)
+    yield "Discovery among 1,000 variables", 1000 * took, " ms", None, 50
 
     for size, large in (("the sample", False), ("2 million points", True)):
         with tempfile.TemporaryDirectory() as cache:

@@ -50,6 +50,7 @@ DECOYS = {
     "R": ("%", {"long_name": "Reflectance"}),
     "tw": ("K", {"long_name": "Water temperature"}),
     "air_temperature_0m": ("K", {"standard_name": "air_temperature"}),
+    "lsp": ("m", {"long_name": "Large-scale precipitation"}),
     "qc": ("kg/kg", {"long_name": "Cloud water mixing ratio"}),
     "o3": ("kg/kg", {"long_name": "Ozone mass mixing ratio"}),
     "es": ("Pa", {"long_name": "Saturation vapour pressure"}),
@@ -330,3 +331,11 @@ def test_surface_pressure_that_was_broadcast_is_no_levels_pressure():
     xr.testing.assert_equal(spread.moist.lcl(), ds.moist.lcl())
     with pytest.raises(InputError, match="'sp' must have one value for each column"):
         spread.moist.cape()
+
+
+def test_pressure_dimensions_cut_down_to_one_level():
+    rh = array([[30.0, 30], [50, 50]], "%", ("plev", "x"))
+    ds = levels(r=rh.assign_coords(plev=array([700, 900], "hPa", "plev"))).drop_vars("q")
+    close(ds.sel(level=9e4, plev=900).moist.lcl(), ds.moist.lcl().sel(level=9e4), 0)
+    with pytest.raises(InputError, match="'level'.*'plev'"):
+        ds.sel(level=9e4, plev=700).moist.lcl()

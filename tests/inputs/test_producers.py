@@ -349,3 +349,11 @@ def test_surface_pressure_under_hybrid_levels_is_checked():
 def test_wrf_perturbations_never_stand_in(dropped):
     with pytest.raises(InputError):
         CASES["WRF"].drop_vars(dropped).moist.using(pressure="900 hPa").theta()
+
+
+def test_a_given_surface_pressure_must_match_the_hybrid_levels_grid():
+    ds = CASES["CMIP, hybrid levels"].assign_coords(x=[1, 2])
+    close(ds.drop_vars("ps").moist.using(surface_pressure=ds.ps).lcl(), LCL, 1e-6)
+    for other in (ds.ps.assign_coords(x=[2, 3]), ds.ps.rename(x="y")):
+        with pytest.raises(InputError, match="dimensions or labels"):
+            ds.moist.using(surface_pressure=other).lcl()

@@ -3,7 +3,6 @@
 import copy
 import dataclasses
 import functools
-import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NoReturn
 
@@ -13,16 +12,17 @@ from ..errors import InputError, check_option
 from ..physics.atmosphere import EARTH, Atmosphere
 from . import evidence, units, vertical
 from .cures import Request, curable
-from .derived import add_derived
 from .evidence import GIVEN, MARKED
 from .missing import ambiguous, missing
+from .model_levels import add_model_levels
 from .pairing import AirSet, Pairing, plausible, strongest
-from .producers import ANY, LEVELS, SONDE_NAMES, SURFACE, P, T, Z
+from .producers import LEVELS, SURFACE, P, T, Z
+from .profiles import find_vertical, no_vertical
 from .roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES, RH_OVER, ROLES
 from .sources import Source, given, make_source
-from .survey import EVERYWHERE, FIXED, Candidate, Place, Survey
+from .survey import FIXED, Candidate, Place, Survey
 from .units import Measure
-from .variables import attribute
+from .wrf import add_wrf
 
 _GROUND = {"surface_pressure": P, "surface_height": Z}
 
@@ -39,7 +39,8 @@ class Discovery:
         corrections = {k: units.unit_text(v) for k, v in keywords.get("units", {}).items()}
         self.survey = Survey(self.dataset, corrections)
         self.survey.look()
-        add_derived(self.survey, self.atmosphere, self._given("surface_pressure"))
+        add_wrf(self.survey)
+        add_model_levels(self.survey, self.atmosphere, self._given("surface_pressure"))
         self.given = {role: c for role in KEYWORD_ROLES if (c := self._given(role))}
         self._check_corrections(corrections)
         self._pairing = Pairing(self.survey)
@@ -121,21 +122,24 @@ class Discovery:
         if role == "condensate":
             return [c for c in pool if c.role == role] if air.anchor.rank <= MARKED else []
         if role == Z:
-            anchor = air.anchor
-            if air.side == SURFACE:
-                if "surface_height" in self.given:
-                    return [self.given["surface_height"]]
-                anchor = dataclasses.replace(anchor, place=Place(SURFACE))
-            found = self._pairing.best(anchor, (c for c in pool if c.role == Z))
-            if not found and air.side in (ANY, EVERYWHERE) and "surface_height" in self.given:
-                found = [self.given["surface_height"]]
-            # In a profile, a height that does not vary along it is the launch site's.
-            dim = self.vertical if air.side in (ANY, EVERYWHERE) else None
-            return [c for c in found if dim is None or dim in c.dims]
+            return self._heights(air)
         if air.anchor.rank == MARKED:
             return []
         below = [c for c in pool if c.role == _GROUND[role] and c.place.kind == SURFACE]
         return strongest(plausible(below))
+
+    def _heights(self, air: AirSet) -> list[Candidate]:
+        ground = [c for role, c in self.given.items() if role == "surface_height"]
+        pool = [c for c in self.survey.candidates if c.role == Z]
+        if air.side == SURFACE:
+            return ground or self._pairing.best(
+                dataclasses.replace(air.anchor, place=Place(SURFACE)), pool
+            )
+        found = self._pairing.best(air.anchor, pool)
+        if air.side in (LEVELS, FIXED):
+            return found
+        # In a profile, a height that does not vary along it is the launch site's.
+        return [c for c in found or ground if self.vertical is None or self.vertical in c.dims]
 
     def find(self, role: str) -> Source | None:
         """The source for a role, or None if nothing plays it. Doubt and bad units raise."""
@@ -160,26 +164,20 @@ class Discovery:
             if self.side is not None:
                 self._missing(T)
             return dict(self.given)
-        roles = [T, HUMIDITY, P, "condensate", "gravity"]
-        roles += [Z] if Z in self.given or not self.near_surface else []
-        roles += (
-            ["surface_height"]
-            if self._air.side in (SURFACE, LEVELS) or "surface_height" in self.given
-            else []
+        found = {role: self.candidates(role) for role in (T, HUMIDITY, P, "condensate", "gravity")}
+        for tied in found.values():
+            if len(tied) > 1:
+                ambiguous(tied[0].role, tied)
+        found["surface_height" if self.near_surface and Z not in self.given else Z] = (
+            self.candidates(Z)
         )
-        roles += ["surface_pressure"] if self._air.side == LEVELS else []
-        chosen = {}
-        for role in roles:
-            found = self.candidates(
-                Z
-                if role == "surface_height" and self.near_surface and Z not in self.given
-                else role
-            )
-            if len(found) > 1 and role in (T, HUMIDITY, P):
-                ambiguous(found[0].role, found)
-            if len(found) == 1:
-                chosen[found[0].role if role == HUMIDITY else role] = found[0]
-        return chosen
+        if self._air.side == LEVELS:
+            found |= {role: self.candidates(role) for role in _GROUND}
+        return {
+            c[0].role if role == HUMIDITY else role: c[0]
+            for role, c in found.items()
+            if len(c) == 1
+        }
 
     def names(self) -> dict[str, str]:
         return {role: candidate.name for role, candidate in self.in_use().items()}
@@ -229,38 +227,15 @@ class Discovery:
     @functools.cached_property
     def vertical(self) -> Hashable | None:
         """The dimension along which the air forms columns, if it does."""
-        air = self._air
-        dims = air.anchor.dims
-        if "vertical" in self.request.keywords:
-            chosen = self.request.keywords["vertical"]
-            if chosen not in dims and air.side != SURFACE:
-                raise InputError(
-                    f"vertical={chosen!r} is not a dimension of {air.anchor.name!r}: {dims}."
-                )
-            return chosen if chosen in dims else None  # type: ignore[no-any-return]
-        if air.side in (SURFACE, FIXED) or air.anchor.place.key is not None:
-            return air.anchor.place.key if air.side == LEVELS else None
-        along = air.pressures[0].dims if air.pressures else ()
-        along = tuple(dim for dim in along if self.dataset.sizes.get(dim) != 1)
-        if air.pressures and air.pressures[0].place.key in dims:
-            return air.pressures[0].place.key
-        if len(along) != 1 or along[0] not in dims or vertical.is_horizontal(along[0]):
-            return None
-        if not vertical.is_time(along[0], self.dataset):
-            return along[0]
-        # A station's pressure also varies in time; a balloon's height does too.
-        heights = [
-            *(c for c in self.survey.candidates if c.place.kind == ANY),
-            *self.given.values(),
-        ]
-        rises = any(c.role == Z and along[0] in c.dims for c in heights)
-        about = " ".join(
-            attribute(self.dataset, k) for k in ("featureType", "title", "datastream", "source")
-        )
-        is_sonde = air.anchor.name.lower() in SONDE_NAMES or re.search(
-            "sonde|sounding|profile", about, re.I
-        )
-        return along[0] if rises or is_sonde else None
+        air, chosen = self._air, self.request.keywords.get("vertical")
+        if chosen is None or air.side == SURFACE and chosen not in air.anchor.dims:
+            return find_vertical(air, self.survey, self.given.values())
+        if chosen not in air.anchor.dims:
+            name, dims = air.anchor.name, air.anchor.dims
+            raise InputError(
+                f"vertical={chosen!r} is not a dimension of {name!r}. Choose from {dims}."
+            )
+        return chosen
 
     def height_above_ground(self) -> Source | None:
         """The vertical coordinate, if it is one of heights above the ground."""
@@ -271,18 +246,7 @@ class Discovery:
         return make_source(Z, candidate, units.HEIGHT, self.survey, self.atmosphere)
 
     def require_vertical(self) -> Hashable:
-        if self.vertical is not None:
-            return self.vertical
-        air = self._air
-        error = InputError(
-            f"Column methods need a vertical dimension, and {air.anchor.name!r} has none that is "
-            f"known as one: its dimensions are {air.anchor.dims}. Use data on levels"
-            + ("." if air.side == SURFACE else ", or name the dimension if it is one of these.")
-        )
-        along = [d for c in air.pressures for d in c.dims if d in air.anchor.dims]
-        along = [d for d in along if not vertical.is_horizontal(d)]
-        along.sort(key=lambda dim: vertical.is_time(dim, self.dataset))
-        raise curable(error, vertical=str(along[0])) if along and air.side != SURFACE else error
+        return no_vertical(self._air, self.survey) if self.vertical is None else self.vertical
 
     def _check_same_air(self, humidity: Candidate) -> None:
         anchor = self._air.anchor

@@ -69,7 +69,9 @@ def _guess(roles: Sequence[str], anchor: Candidate | None, survey: Survey) -> di
             continue
         unit = survey.unit(name)
         if found := known.get(name):
-            if found.role in roles and set(found.dims) == shape and found.place.kind != FIXED:
+            unlike = {found.place.kind, anchor and anchor.place.kind} == {SURFACE, LEVELS}
+            fits = found.role in roles and set(found.dims) == shape
+            if fits and found.place.kind != FIXED and not unlike:
                 return {found.role: name}
         elif anchor and P in roles and name == anchor.place.key:
             if unit is None and not vertical.numbers_levels(name, variable):

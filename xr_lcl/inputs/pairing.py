@@ -3,8 +3,10 @@
 import dataclasses
 from collections.abc import Hashable, Iterable, Sequence
 
-from . import vertical
-from .evidence import STANDARD
+import numpy as np
+
+from . import units, vertical
+from .evidence import AXIS, STANDARD, STANDARD_AXIS
 from .producers import ANY, LEVELS, SURFACE, P, T, Z
 from .roles import HUMIDITIES, NEED_PRESSURE, fits_role
 from .survey import EVERYWHERE, FIXED, Candidate, Survey
@@ -47,6 +49,22 @@ def strongest(candidates: Iterable[Candidate]) -> list[Candidate]:
     candidates = list(candidates)
     best = min((c.rank for c in candidates), default=0)
     return [c for c in candidates if c.rank == best]
+
+
+def _pascals(pressure: Candidate) -> float:
+    """The value of a scalar pressure coordinate; NaN for any other pressure."""
+    if (
+        pressure.dims
+        or pressure.rank not in (AXIS, STANDARD_AXIS)
+        or not fits_role(pressure.unit, P)
+    ):
+        return np.nan
+    value = peek(pressure.variable)
+    return (
+        np.nan
+        if value is None
+        else float(value) * units.conversion(pressure.unit or "", units.PRESSURE)[0]
+    )
 
 
 class Pairing:
@@ -92,8 +110,7 @@ class Pairing:
             return False
         if unit == "m":
             return other.place.kind == SURFACE and float(value) <= _MAST
-        values = peek(other.variable) if other.role == P and other.dims == () else None
-        return values is not None and float(values) in (float(value), 100 * float(value))
+        return other.role == P and bool(np.isclose(_pascals(other), 100 * float(value), 1e-6, 0))
 
     def best(self, anchor: Candidate, candidates: Iterable[Candidate]) -> list[Candidate]:
         """The strongest of those in the anchor's air, those in its very place first."""
@@ -107,7 +124,10 @@ class Pairing:
         heights = [
             c for c in best if attribute(c.variable, "standard_name") == "geopotential_height"
         ]
-        return heights or best
+        # So are two pressure dimensions that were both cut down to the same level.
+        levels = [_pascals(c) for c in best if c.role == P]
+        one_level = len(levels) > 1 and np.allclose(levels, levels[0], 1e-6, 0)
+        return best[:1] if one_level else heights or best
 
     def air_sets(
         self, anchors: Sequence[Candidate], given: dict[str, Candidate], side: str | None

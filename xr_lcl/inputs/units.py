@@ -11,6 +11,7 @@ import re
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pint
 
 _LONGEST = 64
@@ -108,6 +109,8 @@ def unit_text(unit: object) -> str | None:
         return unit
     if isinstance(unit, bytes):
         return unit.decode(errors="replace")
+    if isinstance(unit, np.ndarray) and unit.size == 1:
+        return unit_text(unit.item())
     if isinstance(unit, Real):
         return f"{float(unit):g}"
     if isinstance(unit, pint.facets.plain.PlainUnit):

@@ -1,0 +1,196 @@
+"""Pressure on hybrid and sigma levels, as a + b ps."""
+
+import re
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from ..physics.atmosphere import Atmosphere
+from . import units, vertical
+from .derived import derived, in_si, numbers
+from .evidence import DERIVED, NAMED
+from .pairing import strongest
+from .producers import LEVELS, SURFACE, P, Z
+from .sources import convert
+from .survey import Candidate, Place, Survey
+from .variables import attribute, peek
+
+_IMPOSSIBLE = 1e30
+
+
+class _Recipe(NamedTuple):
+    name: str  # with <ps> for the surface pressure's
+    why: str
+    coefficients: Callable[[], tuple[xr.Variable, xr.Variable]]
+
+
+def add_model_levels(survey: Survey, atmosphere: Atmosphere, given: Candidate | None) -> None:
+    """`given` is the user's surface pressure, if any."""
+    _add_ecmwf_surface(survey)
+    coords = survey.dataset.coords.variables
+    scalars = [name for name, coord in coords.items() if coord.ndim == 0]
+    aloft = [c for c in survey.candidates if c.place.kind == LEVELS and c.role not in (P, Z)]
+    on_level: dict[Hashable, Candidate] = {}
+    for air in sorted(aloft, key=lambda c: "GRIB_pv" not in c.variable.attrs):
+        for level in scalars if air.place.key is None else [air.place.key]:
+            if survey.kind(level) == vertical.MODEL:
+                on_level.setdefault(level, air)
+    for level, air in on_level.items():
+        # Iris puts the formula on a coordinate beside the one that numbers the levels.
+        along = [coord for name, coord in coords.items() if level == name or coord.dims == (level,)]
+        text = next(filter(None, (attribute(coord, "formula_terms") for coord in along)), "")
+        terms = {key.lower(): name for key, name in re.findall(r"(\w+):\s*(\S+)", text)}
+        recipe = _from_terms(survey, terms, level) or _from_grib(survey, air, level)
+        surface = given or _surface_pressure(survey, terms.get("ps"))
+        if recipe and surface:
+            survey.candidates.append(_pressure(survey, air, recipe, surface, atmosphere))
+
+
+def _add_ecmwf_surface(survey: Survey) -> None:
+    """ECMWF files the surface's ln p and geopotential under model level 1."""
+    variables = survey.dataset.variables
+    # In ERA5, lsp is large-scale precipitation.
+    names = [n for n in ("lnsp", "LNSP", "lsp") if n in variables]
+    name = next(
+        (n for n in names if n != "lsp" or "log" in attribute(variables[n], "long_name")), None
+    )
+    many_levels = "hybrid" in survey.dataset.dims
+    for z in [c for c in survey.candidates if c.role == Z and c.place.kind == LEVELS]:
+        on_hybrid = attribute(z.variable, "GRIB_typeOfLevel") == "hybrid"
+        beside = (
+            name
+            and z.dims == variables[name].dims
+            and survey.kind(z.place.key) != vertical.ISOBARIC
+        )
+        if beside or (on_hybrid and many_levels and z.place.key is None):
+            survey.candidates.remove(z)
+            if (first := _first_level(survey, z.variable)) is not None:
+                survey.candidates.append(
+                    survey.candidate(z.name, Z, Place(SURFACE), DERIVED, z.why, first)
+                )
+    if name and (first := _first_level(survey, variables[name])) is not None:
+        survey.candidates.append(
+            derived(
+                survey,
+                P,
+                f"exp({name})",
+                "the logarithm of surface pressure",
+                lambda: np.e ** numbers(variables[name].isel(first)),
+                like=name,
+                place=Place(SURFACE),
+                aliases=(name,),
+                without=next(iter(first), None),
+            )
+        )
+
+
+def _first_level(survey: Survey, variable: xr.Variable) -> dict[Hashable, int] | None:
+    dim = survey.aloft(variable).key
+    if dim is None or variable.sizes[dim] == 1:
+        return {} if dim is None else {dim: 0}
+    first = np.flatnonzero(survey.dataset[dim].values == 1)
+    return {dim: int(first[0])} if first.size else None
+
+
+def _surface_pressure(survey: Survey, name: str | None) -> Candidate | None:
+    """The one that formula_terms names, else the only one that there is."""
+    found = [c for c in survey.candidates if c.role == P and c.place.kind == SURFACE]
+    if named := [c for c in found if name in (c.name, *c.aliases)]:
+        return named[0]
+    if name in survey.dataset.variables:
+        return survey.candidate(name, P, Place(SURFACE), NAMED, "formula_terms")
+    return best[0] if len(best := strongest(found)) == 1 else None
+
+
+def _pressure(
+    survey: Survey, air: Candidate, recipe: _Recipe, surface: Candidate, atmosphere: Atmosphere
+) -> Candidate:
+    def build() -> xr.Variable:
+        scale, _ = convert(surface.name, surface.unit, units.PRESSURE, "surface_pressure")
+        ground, aloft = surface.load(), survey.dataset[air.name]
+        ground = ground.squeeze(
+            [d for d, n in ground.sizes.items() if n == 1 and d not in air.dims]
+        )
+        try:
+            xr.align(ground, aloft, join="exact", copy=False)
+            ground.variable.set_dims(air.dims)
+        except ValueError:
+            raise InputError(
+                f"{surface.name!r} and {air.name!r} differ in their dimensions or labels. "
+                "Rename or select so that they match."
+            ) from None
+        # A wrong surface pressure would otherwise pass as thin air aloft.
+        ps, (low, high) = numbers(ground.variable) * scale, atmosphere.surface_pressure_range
+        parts = [*recipe.coefficients(), ps.where(~((ps < low) | (ps > high)), _IMPOSSIBLE)]
+        if chunks := air.variable.chunksizes:
+            parts = [part.chunk({d: chunks[d] for d in part.dims if d in chunks}) for part in parts]
+        a, b, ps = parts
+        return a + b * ps
+
+    name = recipe.name.replace("<ps>", surface.name)
+    return derived(survey, P, name, recipe.why, build, like=air.name, place=air.place)
+
+
+def _from_terms(survey: Survey, terms: dict[str, str], level: Hashable) -> _Recipe | None:
+    """CF's appendix D, or the same coefficients by their customary names."""
+    variables, why = survey.dataset.variables, "the formula_terms of its levels"
+    if not terms:
+        terms, why = {"a": "hyam", "b": "hybm", "p0": "P0"}, "hybrid coefficients"
+    found = {key: name for key, name in terms.items() if name in variables}
+    if "a" in found and units.fits(survey.unit(found["a"]), units.PRESSURE):
+        found["ap"] = found["a"]
+
+    def term(key: str) -> xr.Variable:
+        is_pressure = key in ("ap", "p0", "ptop")
+        values = (
+            in_si(survey, found[key], units.PRESSURE)
+            if is_pressure
+            else numbers(variables[found[key]])
+        )
+        own = [d for d in values.dims if d != level and not vertical.is_time(d, survey.dataset)]
+        # CDO keeps all the coefficients on a dimension of their own, and numbers the levels.
+        return _by_number(values, own[0], survey, level) if own else values
+
+    forms: dict[str, Callable[[], tuple[xr.Variable, xr.Variable]]] = {
+        "{ap} + {b} * <ps>": lambda: (term("ap"), term("b")),
+        "{a} * {p0} + {b} * <ps>": lambda: (term("a") * term("p0"), term("b")),
+        "{ptop} + {sigma} * (<ps> - {ptop})": lambda: (
+            (1 - term("sigma")) * term("ptop"),
+            term("sigma"),
+        ),
+    }
+    if "ptop" not in terms:
+        forms["{sigma} * <ps>"] = lambda: (0 * term("sigma"), term("sigma"))
+    for form, coefficients in forms.items():
+        if found.keys() >= set(re.findall(r"{(\w+)}", form)):
+            return _Recipe(form.format(**found), why, coefficients)
+    return None
+
+
+def _from_grib(survey: Survey, air: Candidate, level: Hashable) -> _Recipe | None:
+    """GRIB lists a, then b, for every half level; a full level is midway between two."""
+    pv = np.ravel(air.variable.attrs.get("GRIB_pv", []))
+    if pv.size < 4 or pv.size % 2 or pv.dtype.kind not in "fiu":
+        return None
+    half = pv.reshape(2, -1).astype(float)
+    a, b = (xr.Variable("full", row) for row in (half[:, :-1] + half[:, 1:]) / 2)
+    return _Recipe(
+        "GRIB_pv with <ps>",
+        "GRIB's hybrid coefficients",
+        lambda: (_by_number(a, "full", survey, level), _by_number(b, "full", survey, level)),
+    )
+
+
+def _by_number(values: xr.Variable, dim: Hashable, survey: Survey, level: Hashable) -> xr.Variable:
+    """The coefficients of the levels that a coordinate numbers from 1."""
+    coordinate, count = survey.dataset.variables.get(level), values.sizes[dim]
+    counts = None if coordinate is None else peek(coordinate)
+    if coordinate is None or counts is None or not np.isin(counts, np.arange(1, count + 1)).all():
+        raise InputError(
+            f"The hybrid coefficients are for levels numbered 1 to {count}, which {level!r} does "
+            "not hold. Restore its numbers, or give the pressure as a DataArray."
+        )
+    return values.isel({dim: xr.Variable(coordinate.dims, counts.astype(int) - 1)})
