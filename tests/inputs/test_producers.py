@@ -156,6 +156,28 @@ CASES = {
         {"TMP_GDS0_ISBL": on("lv_ISBL1", T, "K"), "DEPR_GDS0_ISBL": on("lv_ISBL2", T - TD, "K")},
         axis("lv_ISBL1", P / 100, "hPa") | axis("lv_ISBL2", P, "Pa"),
     ),
+    "JRA-55 through cfgrib": xr.Dataset(
+        {
+            "t": on("isobaricInhPa", T, "K"),
+            "depr": on("isobaricInhPa", T - TD, "K", "Dew point depression (or deficit)"),
+        },
+        axis("isobaricInhPa", P / 100, "hPa"),
+    ),
+    "ARM, interpolated sonde": xr.Dataset(
+        {
+            "temp": on("height", T - 273.15, "degC", "Temperature"),
+            "rh": on("height", RH, "%", "Relative humidity"),
+            "rh_scaled": on("height", 20, "%", "Relative humidity scaled using MWR"),
+            "vap_pres": on("height", E / 1000, "kPa", "Vapor pressure"),
+            "bar_pres": on("height", P / 1000, "kPa", "Barometric pressure"),
+            "potential_temp": on("height", 300, "K", "Potential temperature"),
+            "sh": on("height", Q, "g/g", "Specific humidity"),
+            "qc_temp": on("height", 0, "1", "Quality check results on field: Temperature"),
+            "source_temp": on("height", 1, "1", "Source for field: Temperature"),
+            "alt": array(318.0, "m", standard_name="altitude"),
+        },
+        axis("height", 0.8, "km", long_name="Height above mean sea level"),
+    ),
     "JRA-3Q": xr.Dataset(
         {
             "tmp2m-hgt-an-gauss": v(T, "K"),

@@ -25,7 +25,7 @@ NAMES: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("ERA5, IFS", SURFACE, {T: "t2m 2t VAR_2T", TD: "d2m 2d VAR_2D", P: "sp"}),
     ("ERA5, IFS", ANY, {T: "t", Q: "q", RH: "r", Z: "z"}),
     ("GFS, NAM, HRRR (cfgrib)", SURFACE, {Q: "sh2 2sh", RH: "r2 2r", Z: "orog"}),
-    ("GFS, NAM, HRRR (cfgrib)", ANY, {TD: "dpt", P: "pres", Z: "gh"}),
+    ("GFS, NAM, HRRR (cfgrib)", ANY, {TD: "dpt", DD: "depr", P: "pres", Z: "gh"}),
     ("NCEP/NCAR, NARR", ANY, {T: "air", Q: "shum", RH: "rhum", Z: "hgt"}),
     ("MERRA-2", SURFACE, {T: "T2M", Q: "QV2M", TD: "T2MDEW", TW: "T2MWET", P: "PS", Z: "PHIS"}),
     ("MERRA-2", ANY, {Q: "QV", RH: "RH", P: "PL", Z: "H"}),

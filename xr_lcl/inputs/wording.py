@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from .producers import PHRASES, RH, P, T, Z
+from .producers import DD, PHRASES, RH, P, T, Z
 
 SCREEN_HEIGHT = 3.0  # m, at most
 
@@ -119,5 +119,7 @@ def objection(text: str, role: str) -> str | None:
     words = _words(text)
     if role == RH:  # which is a share of saturation, over one thing or another
         words = words.replace("saturation", "")
+    if role == DD:  # GRIB's other word for it
+        words = words.replace("deficit", "")
     match = _NOT_AIR.search(words) or (_NOT_A_PRESSURE if role == P else _SKIN).search(words)
     return match[0] if match else None
