@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import xarray as xr
@@ -78,7 +78,7 @@ def _add_ecmwf_surface(survey: Survey) -> None:
                 P,
                 f"exp({name})",
                 "the logarithm of surface pressure",
-                lambda: np.e ** numbers(variables[name].isel(first)),
+                lambda: cast(xr.Variable, np.exp(numbers(variables[name].isel(first)))),
                 like=name,
                 place=Place(SURFACE),
                 aliases=(name,),
