@@ -321,6 +321,14 @@ CASES = {
             "v5": v(1e5, "Pa", "Pressure reduced to sea level"),
         }
     ),
+    "NLDAS": xr.Dataset(
+        {
+            "Tair": v(T, "K", "2-meter above ground Temperature"),
+            "Qair": v(Q, "kg kg-1", "2-meter above ground Specific humidity"),
+            "PSurf": v(P, "Pa", "Surface pressure"),
+            "TG": v(280, "K", "Ground temperature"),
+        }
+    ),
     "a name that a description overrules": xr.Dataset(
         {"t": v(T, "K"), "r": v(1000 * R, "g/kg", "Water vapour mixing ratio"), "p": v(P, "Pa")}
     ),
@@ -341,6 +349,23 @@ def test_reads_right(name, chunked):
     lcl = ds.moist.lcl()
     assert lcl.size == 2
     close(lcl, LCL, 1e-5)
+
+
+@pytest.mark.parametrize(
+    "humidity",
+    [
+        {"T2MDEW": v(TD, "K", "Dew/Frost Point at 2 Meters")},
+        {"frost_point": v(TD, "K", "Dew or frost point")},
+        {"WVMR": v(E / P, "1")},
+        {"mr": v(E / P, "1", "Molar mixing ratio of water vapour")},
+        {"q": v(E / P, "1", standard_name="mole_fraction_of_water_vapor_in_air")},
+    ],
+)
+def test_a_humidity_of_doubtful_kind_is_passed_over(humidity):
+    ds = xr.Dataset({"t": v(T, "K"), "p": v(P, "Pa")} | humidity)
+    with pytest.raises(InputError, match="no humidity"):
+        ds.moist.lcl()
+    close(ds.assign(rh=v(RH, "%")).moist.lcl(), LCL, 1e-6)
 
 
 def test_formula_terms_moved_to_the_encoding(tmp_path):

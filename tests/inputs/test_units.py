@@ -35,6 +35,7 @@ RATIOS = dict.fromkeys(
         "kg/kg",
         "kg.kg-1",
         "kg kg^-1",
+        "kg kg^{-1}",
         "kg kg⁻¹",
         "g/g",
         "1",

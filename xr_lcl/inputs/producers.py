@@ -53,7 +53,7 @@ NAMES: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("Sondes, stations", SURFACE, {P: "stnp", Z: "elev"}),
     ("Sondes, stations", ANY, {T: "tair tmpc tmpk tmpf", P: "p press", Z: "hght gpsalt"}),
     ("Sondes, stations", ANY, {TD: "td tdew dewp dewpt dwpt dwpc dwpk dwpf", DD: "dpd"}),
-    ("Sondes, stations", ANY, {RH: "relh", R: "mr mixr wvmr", Q: "qair", TW: "tw twb"}),
+    ("Sondes, stations", ANY, {RH: "relh", R: "mr mixr", Q: "qair", TW: "tw twb"}),
 )
 
 # Names that only balloons use, which mark a series in time as a profile.

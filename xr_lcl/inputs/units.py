@@ -21,7 +21,7 @@ _FACTOR = re.compile(
     r"(?:(?:\*\*|\^|(?<!\d))\(?(?P<power>[-+]?\d)\)?)?(?!\d)"
 )
 _DIVISOR = re.compile(r"/\s*\(([^()/*]+(?:\*[^()/*]+)*)\)")  # J/(kg K)
-_SUPERSCRIPTS = str.maketrans("⁻¹²³−", "-123-")
+_SUPERSCRIPTS = str.maketrans("⁻¹²³−{}", "-123-()")  # and TeX's m^{2}
 
 
 @dataclasses.dataclass(frozen=True)

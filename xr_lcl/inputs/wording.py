@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from .producers import DD, PHRASES, RH, P, T, Z
+from .producers import DD, PHRASES, RH, TD, TF, P, T, Z
 
 SCREEN_HEIGHT = 3.0  # m, at most
 
@@ -53,12 +53,14 @@ _OTHER_THINGS = r"""
     logger internal panel tropopause cloud pbl boundary\slayer isotherm lifted\sparcel
     lcl ldl lfl lfc level\sof\sfree (?:equilibrium|condensation|deposition|freezing)\slevel
     potential virtual equivalent apparent pseudo saturation saturated deficit volume thickness
-    rain graupel
+    mole molar rain graupel
 """
 _NOT_AIR = re.compile(rf"\b(?:{'|'.join(_OTHER_THINGS.split())})\b")
 _SEA_LEVEL = re.compile(r"sea ?level|\b(?:pr)?msl\b|\b(?:mslp|slp|psl|altimeter|qnh|reduced)\b")
 _NOT_A_PRESSURE = re.compile(rf"{_SEA_LEVEL.pattern}|\b(?:reference pressure|logarithm|log)\b")
-_SKIN = re.compile(r"\b(?:ground|land|water) temperature\b")
+_SKIN = re.compile(r"(?<!above )(?<!above the )\b(?:ground|land|water) temperature\b")
+# A "dew/frost point" changes its meaning at freezing, so it is neither.
+_UNLIKE = {P: _NOT_A_PRESSURE, TD: re.compile(r"\bfrost\b"), TF: re.compile(r"\bdew\b")}
 
 
 class Wording(NamedTuple):
@@ -121,5 +123,5 @@ def objection(text: str, role: str) -> str | None:
         words = words.replace("saturation", "")
     if role == DD:  # GRIB's other word for it
         words = words.replace("deficit", "")
-    match = _NOT_AIR.search(words) or (_NOT_A_PRESSURE if role == P else _SKIN).search(words)
+    match = _NOT_AIR.search(words) or _UNLIKE.get(role, _SKIN).search(words)
     return match[0] if match else None
