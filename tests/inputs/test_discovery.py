@@ -74,6 +74,37 @@ def test_decoys_never_stand_in(name, missing):
         ds.moist.lcl()
 
 
+@pytest.mark.parametrize(
+    "missing, name, unit, long_name",
+    [
+        ("t2m", "t", "K", "Dew point temperature"),
+        ("t2m", "T", "K", "Sonic temperature"),
+        ("t2m", "tc", "K", "Wind chill temperature"),
+        ("t2m", "theta", "K", ""),
+        ("sp", "p", "Pa", "Vapour pressure"),
+        ("sp", "p", "hPa", "Dynamic pressure"),
+        ("sp", "pres", "hPa", "Partial pressure of dry air"),
+        ("d2m", "q", "g/kg", "Total water specific humidity"),
+        ("d2m", "q", "g/kg", "Liquid water mixing ratio"),
+        ("d2m", "mr", "g/kg", "Ozone mixing ratio"),
+        ("d2m", "rh", "%", "Critical relative humidity"),
+    ],
+)
+def test_a_familiar_name_for_something_else(missing, name, unit, long_name):
+    ds = surface(**{name: array([250, 250], unit, long_name=long_name), missing: None})
+    with pytest.raises(InputError) as caught:
+        ds.moist.lcl()
+    assert f'="{name}"' not in str(caught.value)
+
+
+def test_air_at_a_named_isobar_is_offered_that_pressure():
+    ds = surface(t2m=None, d2m=None)
+    ds["t"] = array([280, 280], "K", long_name="Temperature at 850 hPa")
+    with pytest.raises(InputError) as caught:
+        ds.moist.theta()
+    assert pasted(caught.value, ds).sources["pressure"] == "850 hPa"
+
+
 def test_order_of_evidence():
     ds = surface(described=array([1, 1], "K", long_name="air temperature"))
     assert ds.moist.sources == {"temperature": "t2m", "dewpoint": "d2m", "pressure": "sp"}

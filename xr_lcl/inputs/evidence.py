@@ -45,7 +45,8 @@ _SUFFIXES = [(re.compile(pattern), level) for pattern, level in producers.GRIB_S
 _NAME_WITH_LEVEL = re.compile(r"[a-z]+?(1000|[1-9]\d[05])(?:mb|hpa)?")
 _OTHER_NAME = re.compile(
     r"max|(?<!\d)min(?!u)|^m[xn]\d|^t[xn]$|std|anom|_err|_sd$|^qc_|_qc$"
-    r"|^(skt|sst|ts|tsk|stl\d|surface_?temperature)$|^(pr?msl|mslp?|psl|slp)$",
+    r"|^(skt|sst|ts|tsk|stl\d|surface_?temperature)$|^(pr?msl|mslp?|psl|slp)$"
+    r"|^theta|^th[2elmv]?$",
     re.I,
 )
 _STATISTIC = re.compile(
@@ -96,12 +97,12 @@ def identify(name: Hashable, variable: xr.Variable, unit: str | None) -> Evidenc
         return None
     if found[0].rank != STANDARD:
         found = [f for f in found if fits_role(unit, f.meaning.role)] or found
-        # Producers do not agree on which humidity q, Q2 or r is; a description settles it.
+        # Names are reused: q or r may be any humidity, and p that of the vapour alone.
         role, where = found[0].meaning
         told = next(
             (f for f in found if f.rank == DESCRIBED and f.meaning.role in HUMIDITIES), None
         )
-        if told and role in HUMIDITIES and told.meaning.role != role:
+        if told and told.meaning.role != role:
             return Evidence(Meaning(told.meaning.role, where), NAMED, told.why)
     role = found[0].meaning.role
     wheres = [f.meaning.where for f in found if f.meaning.role == role and f.meaning.where != ANY]

@@ -42,7 +42,11 @@ def missing(role: str, anchor: Candidate | None, survey: Survey, side: str | Non
             f"{anchor.place.key!r} is not a pressure. Model levels need their coefficients "
             '(formula_terms, or GRIB_pv by read_keys=["pv"]) and the surface pressure.'
         )
-    if cure := _guess(roles, anchor, survey):
+    level = str(anchor.place.key) if anchor and anchor.place.kind == FIXED else ""
+    if role == P and level.endswith("hPa"):
+        cure: dict[str, Any] = {P: level}
+        lines.append(f"If that air is at {level}, say so:")
+    elif cure := _guess(roles, anchor, survey):
         lines.append("If this variable is the right one, say so:")
     else:
         keyword = RH if role == HUMIDITY else role

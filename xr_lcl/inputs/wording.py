@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from .producers import DD, PHRASES, RH, TD, TF, P, T, Z
+from .producers import DD, PHRASES, RH, TD, TF, P, Q, R, T, Z
 
 SCREEN_HEIGHT = 3.0  # m, at most
 
@@ -53,14 +53,23 @@ _OTHER_THINGS = r"""
     logger internal panel tropopause cloud pbl boundary\slayer isotherm lifted\sparcel
     lcl ldl lfl lfc level\sof\sfree (?:equilibrium|condensation|deposition|freezing)\slevel
     potential virtual equivalent apparent pseudo saturation saturated deficit volume thickness
-    mole molar rain graupel
+    sonic antenna wind\schill mole molar rain graupel
 """
 _NOT_AIR = re.compile(rf"\b(?:{'|'.join(_OTHER_THINGS.split())})\b")
 _SEA_LEVEL = re.compile(r"sea ?level|\b(?:pr)?msl\b|\b(?:mslp|slp|psl|altimeter|qnh|reduced)\b")
-_NOT_A_PRESSURE = re.compile(rf"{_SEA_LEVEL.pattern}|\b(?:reference pressure|logarithm|log)\b")
 _SKIN = re.compile(r"(?<!above )(?<!above the )\b(?:ground|land|water) temperature\b")
-# A "dew/frost point" changes its meaning at freezing, so it is neither.
-_UNLIKE = {P: _NOT_A_PRESSURE, TD: re.compile(r"\bfrost\b"), TF: re.compile(r"\bdew\b")}
+_NOT_VAPOR = re.compile(r"\b(?:(?:total|liquid|ice) water|condensate|ozone|co2|aerosol|column)\b")
+# Likewise, for one role. A "dew/frost point" changes its meaning at freezing, so it is neither.
+_UNLIKE = {
+    P: re.compile(
+        rf"{_SEA_LEVEL.pattern}|\b(?:reference pressure|logarithm|log|dynamic|partial|dry)\b"
+    ),
+    Q: _NOT_VAPOR,
+    R: _NOT_VAPOR,
+    RH: re.compile(r"\b(?:critical|column)\b"),
+    TD: re.compile(r"\bfrost\b"),
+    TF: re.compile(r"\bdew\b"),
+}
 
 
 class Wording(NamedTuple):
