@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -17,23 +17,27 @@ def is_zarr(path: Path) -> bool:
     return any((path / mark).is_file() for mark in _ZARR_MARKS)
 
 
-def first_line(error: BaseException) -> str:
+def _first_line(error: BaseException) -> str:
     return (str(error).strip().splitlines() or [type(error).__name__])[0][:300].rstrip(".")
+
+
+@contextlib.contextmanager
+def reported(failure: str, advice: str) -> Iterator[None]:
+    """Raise an InputError in place of the errors that each format's library has of its own."""
+    try:
+        yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(f"{failure}: {_first_line(error)}. {advice}") from None
 
 
 def open_files(paths: Sequence[Path], stack: contextlib.ExitStack) -> xr.Dataset:
     """The files, merged by their coordinates. They stay open as long as the stack does."""
     datasets = []
     for path in dict.fromkeys(paths):
-        try:
+        with reported(f"Cannot read {path}", "If it is truncated or damaged, get it again."):
             datasets.append(_open(path, stack))
-        except (InputError, ImportError):
-            raise
-        except Exception as error:  # each format's library has errors of its own
-            raise InputError(
-                f"Cannot read {path}: {first_line(error)}. "
-                "If it is truncated or damaged, get it again."
-            ) from None
     if len(datasets) == 1:
         return datasets[0]
     try:
@@ -47,7 +51,7 @@ def open_files(paths: Sequence[Path], stack: contextlib.ExitStack) -> xr.Dataset
         )
     except ValueError as error:
         raise InputError(
-            f"Cannot merge the files by their coordinates: {first_line(error)}. They must share "
+            f"Cannot merge the files by their coordinates: {_first_line(error)}. They must share "
             "a grid, and hold different variables or different times."
         ) from None
     assert isinstance(merged, xr.Dataset)

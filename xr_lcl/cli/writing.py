@@ -3,7 +3,6 @@
 import datetime
 import os
 import re
-import shutil
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -16,7 +15,7 @@ import xarray as xr
 from .. import __version__
 from ..errors import InputError
 from ..inputs.variables import attribute
-from .reading import first_line, is_zarr
+from .reading import is_zarr, reported
 
 _NETCDF = (".nc", ".nc4")
 
@@ -87,10 +86,17 @@ def _fits(variable: xr.Variable, result: xr.Dataset) -> bool:
 
 def write(result: xr.Dataset, target: Path, *, overwrite: bool, client: Any) -> None:
     """Stream into a hidden folder beside the target, then rename."""
-    folder = None
-    try:
-        folder = Path(tempfile.mkdtemp(".partial", f".{target.name}.", target.absolute().parent))
-        draft = folder / "draft"
+    advice = (
+        "Check the free space and permissions there, and that the inputs are whole. "
+        "No file was changed."
+    )
+    with (
+        reported(f"Could not write {target}", advice),
+        tempfile.TemporaryDirectory(
+            ".partial", f".{target.name}.", target.absolute().parent, ignore_cleanup_errors=True
+        ) as folder,
+    ):
+        draft = Path(folder, "draft")
         if target.suffix in _NETCDF:
             _compute(result.to_netcdf(draft, engine="netcdf4", compute=False), client)
             with draft.open("rb+") as file:
@@ -98,17 +104,7 @@ def write(result: xr.Dataset, target: Path, *, overwrite: bool, client: Any) -> 
         else:
             _compute(_evenly_chunked(result).to_zarr(draft, compute=False), client)
         check_target(target, [], overwrite=overwrite)  # it may have appeared meanwhile
-        _replace(draft, target, folder / "earlier")
-    except (InputError, ImportError):
-        raise
-    except Exception as error:  # each format's library has errors of its own
-        raise InputError(
-            f"Could not write {target}: {first_line(error)}. Check the free space and permissions "
-            "there, and that the inputs are whole. No file was changed."
-        ) from None
-    finally:
-        if folder is not None:
-            shutil.rmtree(folder, ignore_errors=True)
+        _replace(draft, target, Path(folder, "earlier"))
 
 
 def _evenly_chunked(result: xr.Dataset) -> xr.Dataset:
