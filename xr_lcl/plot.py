@@ -29,7 +29,8 @@ def skew_t(air: "MoistAir", parcel: Start, figure: Any) -> Any:
         raise ImportError('plot() needs MetPy. In the clone, run: pip install ".[plot]"') from error
 
     (p, T, Td, Tv), start = _sounding(air, parcel)
-    numbers = {name: _values(array).item() for name, array in air.convection(parcel=parcel).items()}
+    convection = air.convection(parcel=parcel).compute()
+    numbers = {name: _values(array).item() for name, array in convection.items()}
     if np.isnan(numbers["cape"]):
         raise InputError(
             "The column has too few levels with data to lift a parcel. Select another."
