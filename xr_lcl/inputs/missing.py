@@ -81,7 +81,7 @@ def _guess(roles: Sequence[str], anchor: Candidate | None, survey: Survey) -> di
             if unit is None and not vertical.numbers_levels(name, variable):
                 return {P: name, "units": {name: "hPa"}}
         elif shape in (None, set(variable.dims)) and name not in survey.dataset.coords:
-            for role in {T, P, Q, RH}.intersection(roles):
+            for role in [r for r in (T, P, Q, RH) if r in roles]:
                 if (
                     unit not in ("", "1")
                     and fits_role(unit, role)

@@ -123,12 +123,10 @@ class Survey:
             return None
         if is_axis and (kind or variable.ndim) and not fits_role(self.unit(name), role):
             return None
-        buried = any(self.kind(dim) == vertical.UNDERGROUND for dim in variable.dims)
-        if (
-            why_not := "it is under the surface"
-            if buried
-            else evidence.objection(name, variable, found)
-        ):
+        why_not = evidence.objection(name, variable, found)
+        if any(self.kind(dim) == vertical.UNDERGROUND for dim in variable.dims):
+            why_not = "it is under the surface"
+        if why_not:
             self.rejected[name] = (role, why_not)
             return None
         for place, select in self.places(name, variable, found.meaning):

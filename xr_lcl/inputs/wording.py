@@ -70,6 +70,8 @@ _UNLIKE = {
     TD: re.compile(r"\bfrost\b"),
     TF: re.compile(r"\bdew\b"),
 }
+# RH is a share of saturation, and GRIB also calls the depression a deficit.
+_HARMLESS = {RH: "saturation", DD: "deficit"}
 
 
 class Wording(NamedTuple):
@@ -127,10 +129,6 @@ def read(text: str) -> Wording:
 @functools.lru_cache(maxsize=8192)
 def objection(text: str, role: str) -> str | None:
     """The word that rules a variable out of a role, if there is one."""
-    words = _words(text)
-    if role == RH:  # which is a share of saturation, over one thing or another
-        words = words.replace("saturation", "")
-    if role == DD:  # GRIB's other word for it
-        words = words.replace("deficit", "")
+    words = _words(text).replace(_HARMLESS.get(role, ""), "")
     match = _NOT_AIR.search(words) or _UNLIKE.get(role, _SKIN).search(words)
     return match[0] if match else None
