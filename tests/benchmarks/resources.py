@@ -8,7 +8,7 @@ import dask
 import numpy as np
 
 from ..helpers import python
-from .speed import best, columns, one_core, surface_air
+from .speed import POINTS, best, columns, one_core, surface_air
 
 _FIRST_CALL = """
 import time, xr_lcl
@@ -34,13 +34,18 @@ with open("/proc/self/status") as status:  # ru_maxrss would start from the pare
 """
 
 
-def _rows():
-    """What was measured, its value, its unit, and the least and most that it should be."""
-    ds = surface_air(16_000_000)
-    lazy = ds.chunk(point=2_000_000).persist().moist.lcl().data
+def _two_threads(points):
+    lazy = surface_air(points).chunk(point=min(points // 2, POINTS)).persist().moist.lcl().data
     # Keeping the chunks apart leaves out dask's joining of them, which is serial.
     one, two = (best(lambda n=n: dask.persist(lazy, num_workers=n), 15) for n in (1, 2))
-    yield "LCL: two dask threads against one", one / two, "×", 1.7, None
+    return one / two
+
+
+def _rows():
+    """What was measured, its value, its unit, and the least and most that it should be."""
+    for millions in (2, 16):
+        ratio = _two_threads(millions * 10**6)
+        yield f"LCL: two dask threads against one, {millions} million points", ratio, "×", 1.7, None
 
     ds = surface_air()
     for name in ("lcl", "theta_e", "wet_bulb"):

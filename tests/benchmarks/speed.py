@@ -61,7 +61,7 @@ def columns(count, levels=37):
 
 
 def _pointwise(dtype):
-    """Field, unit of its error, independent answer, and (who, function, points, target)."""
+    """Field, unit of its error, independent answer, and (who, function, convert, target)."""
     ds = surface_air(dtype=dtype)
     T, Td, p = (ds[name].values for name in ("t2m", "d2m", "sp"))
     T8, p8, e8 = (
@@ -198,11 +198,11 @@ def _cape():
     )
 
 
-def _measure(function, truth, convert=None, repeats=9):
+def _measure(function, truth, convert=None):
     """Nanoseconds a point, and the largest error."""
     values = function()
     found = convert(values) if convert else np.asarray(values)[:CHECKED]
-    return best(function, repeats) / len(values) * 1e9, np.abs(found - truth).max()
+    return best(function, 15) / len(values) * 1e9, np.abs(found - truth).max()
 
 
 def table():
@@ -219,10 +219,10 @@ def _table():
         yield f"| Copy of the three inputs | {dtype} | NumPy | {floor:.1f} | | | |"
         cases = [*_pointwise(dtype), *([_cape()] if dtype == "float32" else [])]
         for field, unit, truth, ours, peers in cases:
-            mine, error = _measure(ours, truth, repeats=25)
+            mine, error = _measure(ours, truth)
             yield f"| {field} | {dtype} | **xr_lcl** | {mine:.1f} | {error:.2g} {unit} | | |"
             for name, function, convert, target in peers:
-                theirs, error = _measure(function, truth, convert, repeats=5)
+                theirs, error = _measure(function, truth, convert)
                 ratio = theirs / mine
                 verdict = f"{target:g}×{'' if ratio >= target else ', missed'}" if target else ""
                 figures = f"{theirs:.1f} | {error:.2g} {unit} | {ratio:.1f}× | {verdict}"
