@@ -9,9 +9,10 @@ import pytest
 import xarray as xr
 
 import xr_lcl
-from xr_lcl.cli import main, reading
-from xr_lcl.cli.writing import prepare
+from xr_lcl.cli import main
 from xr_lcl.fields.declare import derivable
+from xr_lcl.io import reading
+from xr_lcl.io.writing import prepare
 
 from .files import open_real, path
 from .helpers import CLASHING, close, python

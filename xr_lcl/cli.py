@@ -13,12 +13,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..accessor import Keywords, MoistAir
-from ..errors import InputError, SuspectDataWarning
-from ..inputs.cures import cure_of
-from .reading import open_files
-from .writing import check_target, prepare, write
+from . import __version__
+from .accessor import Keywords, MoistAir
+from .errors import InputError, SuspectDataWarning
+from .inputs.cures import cure_of
+from .io.reading import open_files
+from .io.writing import check_target, prepare, write
 
 _USING = [key for key in Keywords.__annotations__ if key not in ("units", "atmosphere")]
 
