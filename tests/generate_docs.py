@@ -6,7 +6,7 @@ import re
 import xarray as xr
 
 import xr_lcl
-from xr_lcl.fields.declare import FIELDS
+from xr_lcl.air.declare import FIELDS
 from xr_lcl.inputs import producers
 
 from .helpers import ROOT, call

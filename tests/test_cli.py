@@ -9,8 +9,8 @@ import pytest
 import xarray as xr
 
 import xr_lcl
+from xr_lcl.air.declare import derivable
 from xr_lcl.cli import main
-from xr_lcl.fields.declare import derivable
 from xr_lcl.io import reading
 from xr_lcl.io.writing import prepare
 

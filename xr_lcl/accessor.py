@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 import xarray as xr
 
 from . import display
+from .air import declare
 from .fields import (
     cloud_levels,
-    declare,
     environment,
     humidity,
     lapse_rates,

@@ -4,9 +4,9 @@ import dataclasses
 import textwrap
 from html import escape
 
+from .air.air import Air
+from .air.declare import FIELDS, derivable
 from .errors import InputError
-from .fields.air import Air
-from .fields.declare import FIELDS, derivable
 from .inputs.cures import Request, explained
 from .inputs.discovery import Discovery
 from .inputs.producers import LEVELS, SURFACE

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from .air.air import Air
+from .air.declare import as_dataset, compute
+from .air.parcels import state_results
 from .engine.results import Result
 from .errors import InputError
-from .fields.air import Air
 from .fields.convection import Start, column_and_parcel
-from .fields.declare import as_dataset, compute
-from .fields.processes import state_results
 from .inputs.roles import ROLES
 from .inputs.variables import magnitude
 from .physics.atmosphere import ZERO_CELSIUS

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import xr_lcl
 from xr_lcl import MoistAir, SuspectDataWarning
-from xr_lcl.fields.declare import derivable
+from xr_lcl.air.declare import derivable
 from xr_lcl.inputs.roles import HUMIDITIES
 
 from .. import oracle

@@ -11,8 +11,8 @@ import xarray as xr
 
 import xr_lcl
 from xr_lcl import InputError, MoistAir
+from xr_lcl.air.declare import FIELDS, derivable
 from xr_lcl.engine import results
-from xr_lcl.fields.declare import FIELDS, derivable
 
 from ..helpers import CLASHING, array, call, nothing_computes
 

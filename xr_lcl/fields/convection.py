@@ -4,20 +4,20 @@ from typing import Any, Literal, get_args
 
 import xarray as xr
 
+from ..air.air import Air
+from ..air.column import Column
+from ..air.declare import HasRequest, field, fields
+from ..air.papers import DAVIES_JONES, ROMPS
+from ..air.parcels import ascent, other_air, state_results
+from ..air.state import Parcel
 from ..engine.nodes import sources_of
 from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs.sources import Value
 from ..physics import arithmetic, cloud_levels, properties, saturation
 from ..physics import convection as physics
-from .air import Air
 from .cloud_levels import LCL_STANDARD_NAME
-from .column import Column
-from .declare import HasRequest, field, fields
 from .environment import MIXED_DEPTH
-from .papers import DAVIES_JONES, ROMPS
-from .processes import ascent, other_air, state_results
-from .state import Parcel
 
 Kind = Literal["surface", "mixed_layer", "most_unstable"]
 Start = Kind | xr.Dataset | HasRequest

@@ -1,13 +1,13 @@
 """What a column says of itself. Heights are above its lowest level above ground."""
 
+from ..air.air import Air
+from ..air.column import Column
+from ..air.declare import field
+from ..air.papers import DAIDZIC_LAPSE, TSONIS
 from ..engine.results import Result
 from ..inputs.sources import Value
 from ..physics import arithmetic, cloud_levels, columns, humidity, lapse_rates, saturation
 from ..physics.atmosphere import EARTH, ZERO_CELSIUS
-from .air import Air
-from .column import Column
-from .declare import field
-from .papers import DAIDZIC_LAPSE, TSONIS
 
 MIXED_DEPTH = "100 hPa"
 

@@ -2,13 +2,13 @@
 
 from typing import Any, Literal, get_args
 
+from ..air.air import Air
+from ..air.declare import field
+from ..air.papers import DAIDZIC_LAPSE, DAVIES_JONES, TSONIS
 from ..engine.results import Result
 from ..errors import check_option
 from ..physics import arithmetic, daidzic
 from ..physics import lapse_rates as physics
-from .air import Air
-from .declare import field
-from .papers import DAIDZIC_LAPSE, DAVIES_JONES, TSONIS
 
 Saturated = Literal["pseudo", "reversible", "daidzic", "tsonis"]
 Dewpoint = Literal["exact", "daidzic"]

@@ -1,10 +1,10 @@
 """Density, heat capacity and energy."""
 
+from ..air.air import Air
+from ..air.declare import field
+from ..air.papers import ROMPS, TSONIS
 from ..engine.results import Result
 from ..physics import properties as physics
-from .air import Air
-from .declare import field
-from .papers import ROMPS, TSONIS
 
 
 @field

@@ -6,6 +6,9 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ..air.air import HUGE, Air, Changes
+from ..air.declare import FIELDS, field, lookup
+from ..air.papers import DAIDZIC_LAPSE
 from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs import units
@@ -14,9 +17,6 @@ from ..inputs.sources import Value
 from ..physics import arithmetic
 from ..physics.atmosphere import CONSTANT_NAMES
 from ..physics.elementary import INF
-from .air import HUGE, Air, Changes
-from .declare import FIELDS, field, lookup
-from .papers import DAIDZIC_LAPSE
 
 _STEP = 1e-6  # relative; it balances truncation against rounding in float64
 _PAPER = f"{DAIDZIC_LAPSE}, (12), (42)"

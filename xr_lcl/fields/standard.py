@@ -7,6 +7,9 @@ from numbers import Real
 import numpy as np
 import xarray as xr
 
+from ..air.air import HEIGHTS, Air
+from ..air.declare import as_dataset, compute
+from ..air.papers import DAIDZIC_LAPSE
 from ..engine.results import Result
 from ..inputs import units
 from ..inputs.cures import Request
@@ -14,9 +17,6 @@ from ..inputs.sources import Value
 from ..inputs.variables import unit_of
 from ..physics import standard as physics
 from ..physics.reading import SLACK
-from .air import HEIGHTS, Air
-from .declare import as_dataset, compute
-from .papers import DAIDZIC_LAPSE
 
 _NO_AIR = Request(None, {})
 

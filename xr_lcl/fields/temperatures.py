@@ -2,15 +2,15 @@
 
 from typing import Any, Literal, get_args
 
+from ..air.air import Air
+from ..air.declare import field
+from ..air.papers import DAVIES_JONES, TSONIS
+from ..air.state import Parcel, State
 from ..engine.results import Result
 from ..errors import check_option
 from ..physics import humidity, properties, pseudoadiabat, saturation
 from ..physics import theta_e as formulas
 from ..physics import wet_bulb as bulb
-from .air import Air
-from .declare import field
-from .papers import DAVIES_JONES, TSONIS
-from .state import Parcel, State
 
 ThetaE = Literal[
     "davies_jones", "bolton_39", "bolton_38", "davies_jones_64", "davies_jones_63",

@@ -5,14 +5,7 @@ from typing import Any
 
 from ..engine.nodes import Call, Formula, TableOf, form
 from ..errors import InputError
-from ..physics import (
-    arithmetic,
-    cloud_levels,
-    humidity,
-    pseudoadiabat,
-    reading,
-    saturation,
-)
+from ..physics import arithmetic, cloud_levels, humidity, pseudoadiabat, reading, saturation
 from ..physics.atmosphere import Atmosphere, constants, is_earth
 
 

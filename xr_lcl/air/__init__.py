@@ -1,0 +1,1 @@
+"""What fields are written against."""
