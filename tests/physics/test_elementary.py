@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from xr_lcl.engine.arithmetic import logarithm
 from xr_lcl.engine.kernels import kernel
 from xr_lcl.engine.program import Operation, Step
-from xr_lcl.physics.arithmetic import logarithm
 from xr_lcl.physics.saturation import LOG_DRY, exponential
 
 WIDTHS = pytest.mark.parametrize("dtype", [np.float32, np.float64])

@@ -5,17 +5,18 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from ..engine import arithmetic, reading
 from ..engine.checks import Watch
 from ..engine.nodes import Call, Input
+from ..engine.reading import LEAST_Q, LEAST_RH, MOST_RH, SLACK, Conversion
 from ..errors import check_option
 from ..inputs.discovery import Discovery
 from ..inputs.roles import HUMIDITY, NEED_PRESSURE, RH_OVER
 from ..inputs.sources import Source
 from ..inputs.units import Measure
-from ..physics import arithmetic, reading, saturation
+from ..physics import saturation
 from ..physics.atmosphere import Atmosphere
 from ..physics.elementary import NAN
-from ..physics.reading import LEAST_Q, LEAST_RH, MOST_RH, SLACK, Conversion
 from ..physics.saturation import Blend
 from .state import State
 

@@ -3,12 +3,13 @@
 from functools import cached_property
 from typing import Any
 
+from ..engine import arithmetic, ordering
 from ..errors import InputError
 from ..inputs import units
 from ..inputs.producers import LEVELS
 from ..inputs.roles import HUMIDITY
 from ..inputs.sources import Source
-from ..physics import arithmetic, columns, properties, saturation
+from ..physics import columns, properties, saturation
 from ..physics.elementary import INF, NAN
 from .air import HEIGHTS, HUGE, Air
 from .state import Parcel, State
@@ -38,13 +39,13 @@ class Column(State):
             ground = discovery.find("surface_pressure") if self._screen is None else None
             ps = self._screen.p if self._screen else INF if ground is None else levels.read(ground)
         else:
-            self.p_as_given = self.call(columns.stand_in_pressure, levels.read(self._height))
+            self.p_as_given = self.call(ordering.stand_in_pressure, levels.read(self._height))
             self._screen, ps = None, INF
         surface: Any = NAN
         if self._screen is not None:
             surface = self.call(arithmetic.masked, self._screen.T, self._screen.q if humid else ps)
         self.place = self.call(
-            columns.order, self.p_as_given, levels.T, levels.q if humid else 0.0, ps, surface
+            ordering.order, self.p_as_given, levels.T, levels.q if humid else 0.0, ps, surface
         )
         self.p = self._gather(self.p_as_given, ps)
         self.T = self._gather(levels.T, surface)
@@ -58,11 +59,11 @@ class Column(State):
             )
 
     def _gather(self, x: Any, surface: Any, missing: float = NAN) -> Any:
-        return self.call(columns.gather, self.place, x, surface, missing)
+        return self.call(ordering.gather, self.place, x, surface, missing)
 
     def scatter(self, x: Any) -> Any:
         """A profile, back on the input's levels."""
-        return self.call(columns.scatter, self.place, x)
+        return self.call(ordering.scatter, self.place, x)
 
     @cached_property
     def _height(self) -> Source | None:
@@ -82,7 +83,7 @@ class Column(State):
     def g(self) -> Any:  # type: ignore[override]
         g = self.levels.g
         return (
-            g if isinstance(g, float) else self.call(columns.down_to_ground, self._gather(g, NAN))
+            g if isinstance(g, float) else self.call(ordering.down_to_ground, self._gather(g, NAN))
         )
 
     @cached_property

@@ -3,9 +3,10 @@
 from functools import cached_property
 from typing import Any
 
+from ..engine import arithmetic, reading
 from ..engine.nodes import Call, Formula, TableOf, form
 from ..errors import InputError
-from ..physics import arithmetic, cloud_levels, humidity, pseudoadiabat, reading, saturation
+from ..physics import cloud_levels, humidity, pseudoadiabat, saturation
 from ..physics.atmosphere import Atmosphere, constants, is_earth
 
 

@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..physics.pseudoadiabat_table import pseudoadiabats
-from ..physics.reading import FLAG_BITS, OUT_OF_RANGE
 from .checks import Findings
 from .kernels import kernel
 from .nodes import TableOf, form
 from .program import Operation, Program, Row, Step
+from .reading import FLAG_BITS, OUT_OF_RANGE
 
 # Values in a block. Fewer spend the time in Python; more fall out of the L2 cache between loops,
 # which a program of one loop need not mind.

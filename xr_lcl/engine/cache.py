@@ -23,6 +23,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 _PACKAGE = Path(__file__).parent.parent
+_DIGESTED = (f"{_PACKAGE.name}.physics.", f"{_PACKAGE.name}.engine.")
 
 
 def _digest_sources() -> str | None:
@@ -49,7 +50,7 @@ def attach_cache(loop: Callable[..., Any], formulas: list[str], rest: str, **opt
     # Machine code is linked by name, so loops from different processes must not share one.
     loop.__qualname__ = f"{formulas[-1].rpartition('.')[2]}_{digest}"
     dispatcher = numba.njit(**options)(loop)
-    if _SOURCES and all(name.startswith(f"{_PACKAGE.name}.physics.") for name in formulas):
+    if _SOURCES and all(name.startswith(_DIGESTED) for name in formulas):
         dispatcher._cache = _FileCache(loop.__qualname__)
     return dispatcher
 

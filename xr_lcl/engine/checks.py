@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from ..errors import SuspectDataWarning
 from ..inputs.units import Measure, conversion
-from ..physics import reading
-from ..physics.reading import Conversion
+from . import reading
+from .reading import Conversion
 
 _FILLS = (99, 99.9, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999, 32766, 32767, 32768, 65535)
 _BLOCKS_DIAGNOSED = 4  # of a chunk, for each input; diagnosis is far slower than the formulas

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..inputs.sources import Source
-from ..physics.reading import FLAG_BITS, checked
 from .checks import Watch
 from .nodes import Call, Formula, Input, Node, form, sources_of
+from .reading import FLAG_BITS, checked
 
 _MOST_FUSED = 12  # formulas in a loop; more take long to compile and spill their registers
 _MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32

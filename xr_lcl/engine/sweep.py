@@ -13,8 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ..physics.reading import FLAG_BITS
 from .nodes import Formula, form
+from .reading import FLAG_BITS
 
 _FLAGS = ir.IntType(32)
 

@@ -10,11 +10,12 @@ from ..air.declare import HasRequest, field, fields
 from ..air.papers import DAVIES_JONES, ROMPS
 from ..air.parcels import ascent, other_air, state_results
 from ..air.state import Parcel
+from ..engine import arithmetic
 from ..engine.nodes import sources_of
 from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs.sources import Value
-from ..physics import arithmetic, cloud_levels, properties, saturation
+from ..physics import cloud_levels, properties, saturation
 from ..physics import convection as physics
 from .cloud_levels import LCL_STANDARD_NAME
 from .environment import MIXED_DEPTH

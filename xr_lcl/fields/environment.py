@@ -4,9 +4,10 @@ from ..air.air import Air
 from ..air.column import Column
 from ..air.declare import field
 from ..air.papers import DAIDZIC_LAPSE, TSONIS
+from ..engine import arithmetic
 from ..engine.results import Result
 from ..inputs.sources import Value
-from ..physics import arithmetic, cloud_levels, columns, humidity, lapse_rates, saturation
+from ..physics import cloud_levels, columns, humidity, lapse_rates, saturation
 from ..physics.atmosphere import EARTH, ZERO_CELSIUS
 
 MIXED_DEPTH = "100 hPa"

@@ -5,11 +5,12 @@ from typing import Any, Literal, get_args
 from ..air.air import Air
 from ..air.declare import field
 from ..air.papers import DAVIES_JONES, ROMPS, TSONIS
+from ..engine import arithmetic
 from ..engine.results import Result
 from ..errors import InputError, check_option
-from ..physics import arithmetic, saturation
 from ..physics import empirical_saturation as empirical
 from ..physics import humidity as physics
+from ..physics import saturation
 
 Over = Literal["liquid", "ice", "ice_below_freezing", "ecmwf", "gfs"]
 Curve = Literal["romps", "sonntag", "murphy_koop", "wagner", "bolton"]

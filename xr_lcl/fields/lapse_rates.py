@@ -5,9 +5,10 @@ from typing import Any, Literal, get_args
 from ..air.air import Air
 from ..air.declare import field
 from ..air.papers import DAIDZIC_LAPSE, DAVIES_JONES, TSONIS
+from ..engine import arithmetic
 from ..engine.results import Result
 from ..errors import check_option
-from ..physics import arithmetic, daidzic
+from ..physics import daidzic
 from ..physics import lapse_rates as physics
 
 Saturated = Literal["pseudo", "reversible", "daidzic", "tsonis"]

@@ -16,12 +16,13 @@ from ..air.air import HUGE, Air
 from ..air.declare import HasRequest, field, fields
 from ..air.papers import DAVIES_JONES, TSONIS
 from ..air.parcels import ascent, other_air, state_results
+from ..engine import arithmetic
 from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.sources import Value
 from ..inputs.variables import Quantity, magnitude, unit_of
-from ..physics import arithmetic, humidity, lapse_rates
+from ..physics import humidity, lapse_rates
 from ..physics import processes as physics
 
 Process = Literal["pseudo", "reversible"]

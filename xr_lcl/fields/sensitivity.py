@@ -9,12 +9,12 @@ from typing import Any
 from ..air.air import HUGE, Air, Changes
 from ..air.declare import FIELDS, field, lookup
 from ..air.papers import DAIDZIC_LAPSE
+from ..engine import arithmetic
 from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES
 from ..inputs.sources import Value
-from ..physics import arithmetic
 from ..physics.atmosphere import CONSTANT_NAMES
 from ..physics.elementary import INF
 

@@ -10,13 +10,13 @@ import xarray as xr
 from ..air.air import HEIGHTS, Air
 from ..air.declare import as_dataset, compute
 from ..air.papers import DAIDZIC_LAPSE
+from ..engine.reading import SLACK
 from ..engine.results import Result
 from ..inputs import units
 from ..inputs.cures import Request
 from ..inputs.sources import Value
 from ..inputs.variables import unit_of
 from ..physics import standard as physics
-from ..physics.reading import SLACK
 
 _NO_AIR = Request(None, {})
 

@@ -1,8 +1,8 @@
 """Arithmetic for joining the results of formulas."""
 
-from .elementary import NAN, at_least, sqrt, where
-from .jit import formula
-from .saturation import log_or_dry
+from ..physics.elementary import NAN, at_least, sqrt, where
+from ..physics.jit import formula
+from ..physics.saturation import log_or_dry
 
 
 @formula

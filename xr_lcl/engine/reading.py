@@ -8,12 +8,12 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .atmosphere import Constants
-from .elementary import NAN, at_least, exp, where
-from .humidity import mass_fraction, specific_humidity, vapor_pressure
-from .jit import formula
-from .saturation import log_or_dry, log_saturation
-from .wet_bulb import vapor_before_cooling
+from ..physics.atmosphere import Constants
+from ..physics.elementary import NAN, at_least, exp, where
+from ..physics.humidity import mass_fraction, specific_humidity, vapor_pressure
+from ..physics.jit import formula
+from ..physics.saturation import log_or_dry, log_saturation
+from ..physics.wet_bulb import vapor_before_cooling
 
 # Instruments, packing and numerics overshoot this far; past it a value is an error.
 MOST_RH = 2.0
