@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from xr_lcl.compiler.kernels import kernel
 from xr_lcl.engine.arithmetic import logarithm
-from xr_lcl.engine.kernels import kernel
 from xr_lcl.engine.program import Operation, Step
 from xr_lcl.physics.saturation import LOG_DRY, exponential
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from ..compiler.elementary import NAN
 from ..engine import arithmetic, reading
 from ..engine.checks import Watch
 from ..engine.nodes import Call, Input
@@ -16,7 +17,6 @@ from ..inputs.sources import Source
 from ..inputs.units import Measure
 from ..physics import saturation
 from ..physics.atmosphere import Atmosphere
-from ..physics.elementary import NAN
 from ..physics.saturation import Blend
 from .state import State
 

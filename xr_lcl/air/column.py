@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from ..compiler.elementary import INF, NAN
 from ..engine import arithmetic, ordering
 from ..errors import InputError
 from ..inputs import units
@@ -10,7 +11,6 @@ from ..inputs.producers import LEVELS
 from ..inputs.roles import HUMIDITY
 from ..inputs.sources import Source
 from ..physics import columns, properties, saturation
-from ..physics.elementary import INF, NAN
 from .air import HEIGHTS, HUGE, Air
 from .state import Parcel, State
 

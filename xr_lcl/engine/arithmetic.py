@@ -1,7 +1,7 @@
 """Arithmetic for joining the results of formulas."""
 
-from ..physics.elementary import NAN, at_least, sqrt, where
-from ..physics.jit import formula
+from ..compiler.elementary import NAN, at_least, sqrt, where
+from ..compiler.jit import formula
 from ..physics.saturation import log_or_dry
 
 

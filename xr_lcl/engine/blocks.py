@@ -15,9 +15,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compiler.kernels import kernel
 from ..physics.pseudoadiabat_table import pseudoadiabats
 from .checks import Findings
-from .kernels import kernel
 from .nodes import TableOf, form
 from .program import Operation, Program, Row, Step
 from .reading import FLAG_BITS, OUT_OF_RANGE

@@ -7,10 +7,10 @@ import typing
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from ..compiler.jit import SCANS
 from ..inputs.sources import Source
 from ..physics.atmosphere import Atmosphere
 from ..physics.columns import Profile
-from ..physics.jit import SCANS
 from .checks import Watch
 
 Formula = Callable[..., Any]

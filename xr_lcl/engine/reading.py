@@ -8,10 +8,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..compiler.elementary import NAN, at_least, exp, where
+from ..compiler.jit import formula
 from ..physics.atmosphere import Constants
-from ..physics.elementary import NAN, at_least, exp, where
 from ..physics.humidity import mass_fraction, specific_humidity, vapor_pressure
-from ..physics.jit import formula
 from ..physics.saturation import log_or_dry, log_saturation
 from ..physics.wet_bulb import vapor_before_cooling
 

@@ -5,12 +5,12 @@ from typing import Any, Literal, get_args
 from ..air.air import Air
 from ..air.declare import field, fields
 from ..air.papers import DAIDZIC_LCL, ROMPS
+from ..compiler.elementary import INF
 from ..engine import arithmetic
 from ..engine.results import Result
 from ..errors import check_option
 from ..physics import approximate_lcl, daidzic, saturation
 from ..physics import cloud_levels as physics
-from ..physics.elementary import INF
 
 Datum = Literal["parcel", "sea_level"]
 Method = Literal[

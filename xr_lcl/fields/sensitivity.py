@@ -9,6 +9,7 @@ from typing import Any
 from ..air.air import HUGE, Air, Changes
 from ..air.declare import FIELDS, field, lookup
 from ..air.papers import DAIDZIC_LAPSE
+from ..compiler.elementary import INF
 from ..engine import arithmetic
 from ..engine.results import Result
 from ..errors import InputError, check_option
@@ -16,7 +17,6 @@ from ..inputs import units
 from ..inputs.roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES
 from ..inputs.sources import Value
 from ..physics.atmosphere import CONSTANT_NAMES
-from ..physics.elementary import INF
 
 _STEP = 1e-6  # relative; it balances truncation against rounding in float64
 _PAPER = f"{DAIDZIC_LAPSE}, (12), (42)"

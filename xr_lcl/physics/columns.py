@@ -7,9 +7,9 @@ padding. Between levels, everything is linear in ln p.
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compiler.elementary import NAN, where
+from ..compiler.jit import formula, scan
 from .atmosphere import Constants
-from .elementary import NAN, where
-from .jit import formula, scan
 from .lapse_rates import PER_KM
 
 Profile = NDArray[np.float64]

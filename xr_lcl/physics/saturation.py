@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from ..compiler.elementary import NAN, at_least, at_most, exp, log, where
+from ..compiler.jit import formula
 from .atmosphere import Phase
-from .elementary import NAN, at_least, at_most, exp, log, where
-from .jit import formula
 
 # Stands for ln 0. Its exp is 0, yet dry air gives the limits of formulas in place of 0 × ∞.
 LOG_DRY = -800.0

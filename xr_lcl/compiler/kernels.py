@@ -8,10 +8,10 @@ import numba
 import numpy as np
 from numba import types
 
-from ..physics.jit import OPTIONS
+from ..engine.nodes import Formula
+from ..engine.program import Step, name_of
 from .cache import attach_cache
-from .nodes import Formula
-from .program import Step, name_of
+from .jit import OPTIONS
 from .sweep import Wiring, sweep
 
 # kernel(count, width, (*reads, *writes)) gives the flags raised. Rows are flat arrays: count

@@ -13,8 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .nodes import Formula, form
-from .reading import FLAG_BITS
+from ..engine.nodes import Formula, form
+from ..engine.reading import FLAG_BITS
 
 _FLAGS = ir.IntType(32)
 

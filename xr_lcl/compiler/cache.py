@@ -27,7 +27,13 @@ _DIGESTED = (f"{_PACKAGE.name}.physics.", f"{_PACKAGE.name}.engine.")
 
 
 def _digest_sources() -> str | None:
-    files = sorted([*_PACKAGE.glob("physics/*.py"), *_PACKAGE.glob("engine/*.py")])
+    files = sorted(
+        [
+            *_PACKAGE.glob("physics/*.py"),
+            *_PACKAGE.glob("engine/*.py"),
+            *_PACKAGE.glob("compiler/*.py"),
+        ]
+    )
     try:
         return (
             hashlib.sha256(b"\0".join(f.read_bytes() for f in files)).hexdigest() if files else None
