@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from xr_lcl.compiler.kernels import kernel
-from xr_lcl.engine.arithmetic import logarithm
+from xr_lcl.engine.arithmetic import exponential, logarithm
+from xr_lcl.engine.loops import compiled as kernel
 from xr_lcl.engine.program import Operation, Step
-from xr_lcl.physics.saturation import LOG_DRY, exponential
+from xr_lcl.physics.saturation import LOG_DRY
 
 WIDTHS = pytest.mark.parametrize("dtype", [np.float32, np.float64])
 

@@ -1,14 +1,13 @@
 """The user's air: discovered inputs, checked and turned into the nodes that formulas take."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
-from ..compiler.elementary import NAN
-from ..engine import arithmetic, reading
+from ..engine import reading
 from ..engine.checks import Watch
-from ..engine.nodes import Call, Input
+from ..engine.nodes import Call, Input, Node, Operand
 from ..engine.reading import LEAST_Q, LEAST_RH, MOST_RH, SLACK, Conversion
 from ..errors import check_option
 from ..inputs.discovery import Discovery
@@ -17,10 +16,14 @@ from ..inputs.sources import Source
 from ..inputs.units import Measure
 from ..physics import saturation
 from ..physics.atmosphere import Atmosphere
+from ..physics.elementary import NAN
 from ..physics.saturation import Blend
 from .state import State
 
+N = TypeVar("N", bound=Operand)
 Range = tuple[float, float]
+# Another kind of humidity to take as the input, and how to get it from the real one.
+HumidityChange = tuple[str, Callable[["Air"], Node]]
 
 TINY, HUGE = 1e-30, 1e30  # for limits that exclude only zero or infinity, in float32 too
 HEIGHTS = (-5e3, 1e6)  # m
@@ -33,9 +36,8 @@ class Changes:
     """How `sensitivity` varies the air."""
 
     atmosphere: Atmosphere | None = None
-    # Another kind of humidity to take as the input, and how to get it from the real one.
-    humidity: tuple[str, Callable[["Air"], Any]] | None = None
-    nudges: Mapping[str, Callable[[Any], Any]] = dataclasses.field(default_factory=dict)
+    humidity: HumidityChange | None = None
+    nudges: Mapping[str, Callable[[Operand], Node]] = dataclasses.field(default_factory=dict)
 
 
 class Air(State):
@@ -47,18 +49,18 @@ class Air(State):
         self.discovery, self.changes = discovery, changes or Changes()
         super().__init__(self.changes.atmosphere or discovery.atmosphere)
         self.root: Air = self if parent is None else parent.root
-        self._witnesses: dict[str, Any] = {}
-        self._vapors: dict[tuple[Any, Any], Call] = {}
+        self._optionals: dict[str, Operand] = {}
+        self._vapors: dict[tuple[Operand, Operand], tuple[Node, ...]] = {}
         # Only the root's are filled in.
         self.used: dict[Source, None] = {}
         self.notes: dict[str, str] = {}
-        self.vertical: Any = None
+        self.vertical: Hashable = None
 
     def beside(self, discovery: Discovery) -> "Air":
         """Other air that takes part in the same field."""
         return Air(discovery, self.changes, self)
 
-    def read(self, source: Source, limits: Range | None = None, *, needed: bool = True) -> Any:
+    def read(self, source: Source, limits: Range | None = None, *, needed: bool = True) -> Node:
         """A source in SI, NaN where it is impossible. Only one that is needed warns."""
         conversion = Conversion(source.scale, source.offset, *(limits or self.limits(source.role)))
         if needed:
@@ -69,11 +71,11 @@ class Air(State):
 
     def argument(
         self, name: str, value: object, measure: Measure, example: str, limits: Range
-    ) -> Any:
+    ) -> Node:
         """A method's argument in SI."""
         return self.read(self.discovery.argument(name, value, [measure], example), limits)
 
-    def _nudged(self, role: str, node: Any) -> Any:
+    def _nudged(self, role: str, node: N) -> N | Node:
         return self.changes.nudges[role](node) if role in self.changes.nudges else node
 
     def limits(self, role: str) -> Range:
@@ -100,27 +102,27 @@ class Air(State):
         }.get(role, (coldest, warmest))
 
     @cached_property
-    def T(self) -> Any:  # type: ignore[override]
+    def T(self) -> Node:  # type: ignore[override]
         return self.read(self.discovery.require("temperature"))
 
     @cached_property
-    def p(self) -> Any:  # type: ignore[override]
+    def p(self) -> Node:  # type: ignore[override]
         return self.read(self.discovery.require("pressure"))
 
     @cached_property
-    def z(self) -> Any:
+    def z(self) -> Node:
         return self.read(self.discovery.require("height"))
 
     @cached_property
-    def g(self) -> Any:  # type: ignore[override]
+    def g(self) -> Operand:  # type: ignore[override]
         return self.gravity_or(self.atmosphere.g)
 
-    def gravity_or(self, default: float) -> Any:
+    def gravity_or(self, default: float) -> Operand:
         source = self.discovery.find("gravity")
         return self._nudged("gravity", default) if source is None else self.read(source)
 
     @cached_property
-    def rl(self) -> Any:
+    def rl(self) -> Operand:
         source = self.discovery.find("condensate")
         return 0.0 if source is None else self.read(source)
 
@@ -129,7 +131,9 @@ class Air(State):
         source = self.discovery.find("condensate")
         return source is not None and source.candidate.variable.attrs.get("phase") == "ice"
 
-    def log_saturation(self, over: str, curves: Sequence[Any] = (), T: Any = None) -> Any:
+    def log_saturation(
+        self, over: str, curves: Sequence[Node] = (), T: Operand | None = None
+    ) -> Node:
         """ln es for a choice of `over`, from ln of the curves over liquid and ice."""
         check_option("over", over, RH_OVER)
         T = self.T if T is None else T
@@ -155,48 +159,51 @@ class Air(State):
         )
 
     @property
-    def e(self) -> Any:
+    def e(self) -> Node:
         return self._read_vapor(pressure=self.humidity_kind in NEED_PRESSURE)[0]
 
     @property
-    def q(self) -> Any:  # type: ignore[override]
+    def q(self) -> Node:  # type: ignore[override]
         return self._read_vapor(
             pressure=self.humidity_kind not in ("specific_humidity", "mixing_ratio")
         )[1]
 
     @property
-    def log_e(self) -> Any:
-        return self.e[2]
+    def log_e(self) -> Node:
+        return self._read_vapor(pressure=self.humidity_kind in NEED_PRESSURE)[2]
 
     @property
-    def log_rh(self) -> Any:
+    def log_rh(self) -> Node:
         return self._read_vapor(pressure=self.humidity_kind in NEED_PRESSURE, temperature=True)[3]
 
     @cached_property
-    def humidity_value(self) -> Any:
+    def humidity_value(self) -> Node:
         """The input humidity in SI."""
         if self.changes.humidity is None:
             return self.read(self.discovery.require(HUMIDITY))
         kind, convert = self.changes.humidity
         return self._nudged(kind, convert(Air(self.discovery, Changes(), self)))
 
-    def _read_vapor(self, *, pressure: bool, temperature: bool = False) -> Call:
+    def _read_vapor(self, *, pressure: bool, temperature: bool = False) -> tuple[Node, ...]:
         # Asking is what makes an input required, and its bad values worth a warning.
         temperature = temperature or self.humidity_kind in _NEED_TEMPERATURE
-        T = self.T if temperature else self._witness("temperature")
-        p = self.p if pressure else self._witness("pressure")
+        T = self.T if temperature else self._optional("temperature")
+        p = self.p if pressure else self._optional("pressure")
         if (T, p) not in self._vapors:
             self._vapors[T, p] = self._vapor_with(T, p)
         return self._vapors[T, p]
 
-    def _witness(self, role: str) -> Any:
-        """An input that the field may not need, to check the humidity against; else NaN."""
-        if role not in self._witnesses:
-            source = self.discovery.witness(role)
-            self._witnesses[role] = NAN if source is None else self.read(source, needed=False)
-        return self._witnesses[role]
+    def _optional(self, role: str) -> Operand:
+        """A temperature or pressure that the field can do without, or NaN if there is none.
 
-    def _vapor_with(self, T: Any, p: Any) -> Call:
+        It is read only to tell whether the humidity is possible.
+        """
+        if role not in self._optionals:
+            source = self.discovery.optional(role)
+            self._optionals[role] = NAN if source is None else self.read(source, needed=False)
+        return self._optionals[role]
+
+    def _vapor_with(self, T: Operand, p: Operand) -> tuple[Node, ...]:
         kind, value, source = (
             self.humidity_kind,
             self.humidity_value,
@@ -209,7 +216,7 @@ class Air(State):
             watch = dataclasses.replace(
                 _watch(source, limits), role="dewpoint that it gives", unit="K"
             )
-            value = Call(reading.checked, (self.call(arithmetic.minus, T, value), limits), watch)
+            value = Call(reading.checked, (T - value, limits), watch)
         if kind in ("dewpoint", "dewpoint_depression", "frost_point"):
             phase = self.atm.ice if kind == "frost_point" else liquid
             value, kind = self.call(saturation.log_saturation, value, phase), "log_vapor_pressure"
@@ -217,9 +224,9 @@ class Air(State):
             over = "liquid" if self.changes.humidity else self.discovery.rh_over()[0]
             known["log_reference"] = self.log_saturation(over, T=T)
             self.root.notes["input_rh_over"] = over
-        vapor = self.call(reading.READERS[kind], value, **known)
+        vapor = self.bind(reading.READERS[kind], value, **known)
         watch = _watch(source, Conversion(source.scale, source.offset, *self.limits(source.role)))
-        return dataclasses.replace(vapor, watch=watch)
+        return dataclasses.replace(vapor, watch=watch).results()
 
 
 def _watch(source: Source, conversion: Conversion) -> Watch:

@@ -1,16 +1,16 @@
 """The user's air as ordered columns, for the fields that need a profile."""
 
 from functools import cached_property
-from typing import Any
 
-from ..compiler.elementary import INF, NAN
-from ..engine import arithmetic, ordering
+from ..engine import ordering
+from ..engine.nodes import Node, Operand, constant, exp, masked
 from ..errors import InputError
 from ..inputs import units
 from ..inputs.producers import LEVELS
 from ..inputs.roles import HUMIDITY
 from ..inputs.sources import Source
-from ..physics import columns, properties, saturation
+from ..physics import columns, properties
+from ..physics.elementary import INF, NAN
 from .air import HEIGHTS, HUGE, Air
 from .state import Parcel, State
 
@@ -41,9 +41,9 @@ class Column(State):
         else:
             self.p_as_given = self.call(ordering.stand_in_pressure, levels.read(self._height))
             self._screen, ps = None, INF
-        surface: Any = NAN
+        surface: Operand = NAN
         if self._screen is not None:
-            surface = self.call(arithmetic.masked, self._screen.T, self._screen.q if humid else ps)
+            surface = masked(self._screen.T, self._screen.q if humid else ps)
         self.place = self.call(
             ordering.order, self.p_as_given, levels.T, levels.q if humid else 0.0, ps, surface
         )
@@ -58,10 +58,10 @@ class Column(State):
                 f"{self._dim!r}. Column methods need the pressure of each level."
             )
 
-    def _gather(self, x: Any, surface: Any, missing: float = NAN) -> Any:
+    def _gather(self, x: Operand, surface: Operand, missing: float = NAN) -> Node:
         return self.call(ordering.gather, self.place, x, surface, missing)
 
-    def scatter(self, x: Any) -> Any:
+    def scatter(self, x: Node) -> Node:
         """A profile, back on the input's levels."""
         return self.call(ordering.scatter, self.place, x)
 
@@ -71,29 +71,29 @@ class Column(State):
         return discovery.find("height") or discovery.height_above_ground()
 
     @cached_property
-    def q(self) -> Any:  # type: ignore[override]
+    def q(self) -> Node:  # type: ignore[override]
         if not self._humid:
             # Only to refine heights that are not given, and never at the cost of levels.
             found = self.levels.discovery.find(HUMIDITY) if self._height is None else None
             if found is None or self._dim not in found.candidate.dims:
-                return 0.0
+                return constant(0.0)
         return self._gather(self.levels.q, self._screen.q if self._screen else NAN, 0.0)
 
     @cached_property
-    def g(self) -> Any:  # type: ignore[override]
+    def g(self) -> Operand:  # type: ignore[override]
         g = self.levels.g
         return (
             g if isinstance(g, float) else self.call(ordering.down_to_ground, self._gather(g, NAN))
         )
 
     @cached_property
-    def Tv(self) -> Any:
+    def Tv(self) -> Node:
         return self.call(properties.virtual_temperature)
 
     @cached_property
-    def z(self) -> Any:
+    def z(self) -> Node:
         """Height above the lowest level."""
-        given: Any = NAN
+        given: Operand = NAN
         if self._height is not None:
             discovery = self.levels.discovery
             ground = (
@@ -106,17 +106,17 @@ class Column(State):
             )
         return self.call(columns.heights, given=given)
 
-    def lowest(self, x: Any) -> Any:
-        return x if isinstance(x, float) else self.call(columns.lowest, x)
+    def lowest(self, x: Node) -> Node:
+        return self.call(columns.lowest, x)
 
-    def at(self, y: Any, log_p: Any) -> Any:
+    def at(self, y: Node, log_p: Node) -> Node:
         """A profile's value at ln p."""
         return self.call(columns.interpolate, self.log_p, y, log_p)
 
-    def parcel(self, T: Any, p: Any, q: Any) -> Parcel:
-        return Parcel(self, T, p, q, self.lowest(self.g))
+    def parcel(self, T: Node, p: Node, q: Node) -> Parcel:
+        return Parcel(self, T, p, q, self.lowest(self.g) if isinstance(self.g, Node) else self.g)
 
-    def pressure_or_height(self, name: str, value: object) -> tuple[Any, bool]:
+    def pressure_or_height(self, name: str, value: object) -> tuple[Node, bool]:
         """An argument that may be either, in SI, and whether it is a height."""
         measures = (units.PRESSURE, units.HEIGHT)
         source = self.levels.discovery.argument(name, value, measures, "100 hPa")
@@ -130,14 +130,12 @@ class Column(State):
                 f"{name} takes one value for each column, but varies along {self._dim!r}."
             )
 
-    def pressure_above(self, depth: object) -> Any:
+    def pressure_above(self, depth: object) -> Node:
         """The pressure at a depth, in Pa or in m, above the lowest level."""
         node, is_height = self.pressure_or_height("depth", depth)
         if is_height:
-            return self.call(
-                saturation.exponential, self.call(columns.interpolate, self.z, self.log_p, node)
-            )
-        return self.call(arithmetic.minus, self.lowest(self.p), node)
+            return exp(self.call(columns.interpolate, self.z, self.log_p, node))
+        return self.lowest(self.p) - node
 
     def mixed_layer(self, depth: object) -> Parcel:
         """Air with the layer's mass-weighted θ and q, at the lowest level."""
@@ -146,6 +144,4 @@ class Column(State):
             columns.layer_mean, x=self.call(properties.dry_adiabat, to=self.atm.p0), top=top
         )
         T = self.call(properties.dry_adiabat, theta, self.atm.p0, p)
-        return self.parcel(
-            T, self.call(arithmetic.masked, p, T), self.call(columns.layer_mean, x=self.q, top=top)
-        )
+        return self.parcel(T, masked(p, T), self.call(columns.layer_mean, x=self.q, top=top))

@@ -15,7 +15,8 @@ from ..inputs.discovery import Discovery
 from .air import Air
 
 P = ParamSpec("P")
-Recipe = Callable[[Air], Result | Mapping[str, Result]]
+Made = Result | Mapping[str, Result]
+Recipe = Callable[[Air], Made]
 
 
 class HasRequest(Protocol):
@@ -23,7 +24,7 @@ class HasRequest(Protocol):
 
 
 class Field(NamedTuple):
-    recipe: Callable[..., Any]
+    recipe: Callable[..., Made]
     is_dataset: bool
 
     @property
@@ -37,24 +38,24 @@ FIELDS: dict[str, Field] = {}
 
 def field(
     recipe: Callable[Concatenate[Air, P], Result],
-) -> Callable[Concatenate[Any, P], xr.DataArray]:
+) -> Callable[Concatenate[HasRequest, P], xr.DataArray]:
     """Declare a method that returns a DataArray."""
-    return _method(recipe, xr.DataArray)  # type: ignore[no-any-return]
+    return _method(recipe, xr.DataArray)
 
 
 def fields(
     recipe: Callable[Concatenate[Air, P], Mapping[str, Result]],
-) -> Callable[Concatenate[Any, P], xr.Dataset]:
+) -> Callable[Concatenate[HasRequest, P], xr.Dataset]:
     """Declare a method that returns a Dataset."""
-    return _method(recipe, xr.Dataset)  # type: ignore[no-any-return]
+    return _method(recipe, xr.Dataset)
 
 
-def _method(recipe: Callable[..., Any], kind: type) -> Any:
+def _method(recipe: Callable[..., Made], kind: type) -> Any:
     name = recipe.__name__
     FIELDS[name] = Field(recipe, kind is xr.Dataset)
 
     @functools.wraps(recipe)
-    def method(self: HasRequest, *args: Any, **options: Any) -> Any:
+    def method(self: HasRequest, *args: Any, **options: Any) -> xr.DataArray | xr.Dataset:
         computed = compute(self._request, {name: lambda air: recipe(air, *args, **options)})
         if kind is xr.Dataset:
             return as_dataset(computed)

@@ -1,10 +1,10 @@
 """Parcels that fields share: lifted, passed as an argument, or handed back as a Dataset."""
 
 import dataclasses
-from typing import Any
 
 import xarray as xr
 
+from ..engine.nodes import Node
 from ..engine.results import Result
 from ..errors import InputError
 from ..inputs.cures import Request, explained
@@ -16,7 +16,7 @@ from .air import Air, Changes
 from .state import Parcel, State
 
 
-def ascent(start: State, to: Any) -> Parcel:
+def ascent(start: State, to: Node) -> Parcel:
     """Air that rose dry to its LCL, and then along its pseudoadiabat to a pressure."""
     q, p_lcl = start.q_lifted, start.call(cloud_levels.level_pressure)
     dry = start.call(properties.unsaturated_adiabat, q=q, to=to)
@@ -50,7 +50,14 @@ def other_air(air: Air, name: str, other: object) -> Air:
 
 
 def state_results(
-    T: Any, p: Any, q: Any, paper: str, method: str, condensate: Any = None, *, ice: bool = False
+    T: Node,
+    p: Node,
+    q: Node,
+    paper: str,
+    method: str,
+    condensate: Node | None = None,
+    *,
+    ice: bool = False,
 ) -> dict[str, Result]:
     """The variables of a Dataset that `.moist` reads back without doubt."""
     results = {

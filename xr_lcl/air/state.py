@@ -1,13 +1,16 @@
 """Air as nodes, from which a formula's parameters are filled by their names."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import overload
 
-from ..engine import arithmetic, reading
-from ..engine.nodes import Call, Formula, TableOf, form
+from ..engine import reading
+from ..engine.nodes import Argument, Call, Node, Operand, TableOf, log
 from ..errors import InputError
 from ..physics import cloud_levels, humidity, pseudoadiabat, saturation
 from ..physics.atmosphere import Atmosphere, constants, is_earth
+from ..physics.elementary import NAN
+from ..physics.marks import Formula, form
 
 
 class State:
@@ -17,18 +20,34 @@ class State:
     formula asks for it, so a field needs only the inputs that it uses.
     """
 
-    T: Any
-    p: Any
-    q: Any
-    g: Any
+    T: Node
+    p: Node
+    q: Node
+    g: Operand
 
     def __init__(self, atmosphere: Atmosphere) -> None:
         self.atmosphere = atmosphere
         self.atm = constants(atmosphere)
         self.table = TableOf(atmosphere)
 
-    def call(self, formula: Formula, *first: Any, **named: Any) -> Call:
-        """A formula's result. Parameters that are not given are this air's, by name."""
+    @overload
+    def call(
+        self, formula: Callable[..., float | None], *first: Argument, **named: Argument
+    ) -> Node: ...
+
+    @overload
+    def call(
+        self, formula: Callable[..., tuple[float, ...]], *first: Argument, **named: Argument
+    ) -> tuple[Node, ...]: ...
+
+    def call(
+        self, formula: Formula, *first: Argument, **named: Argument
+    ) -> Node | tuple[Node, ...]:
+        """A formula's result, or results. Parameters that are not given are this air's, by name."""
+        call = self.bind(formula, *first, **named)
+        return call.results() if form(formula).results > 1 else call
+
+    def bind(self, formula: Formula, *first: Argument, **named: Argument) -> Call:
         shape = form(formula)
         named.update(zip(shape.parameters, first, strict=False))
         if "g" in shape.defaults and "g" not in named:
@@ -37,7 +56,7 @@ class State:
             formula, tuple(named[n] if n in named else getattr(self, n) for n in shape.parameters)
         )
 
-    def gravity_or(self, default: float) -> Any:
+    def gravity_or(self, default: float) -> Operand:
         """Gravity for a formula that has its own."""
         return self.g
 
@@ -49,59 +68,59 @@ class State:
             )
 
     @cached_property
-    def _vapor(self) -> Call:
+    def _vapor(self) -> tuple[Node, ...]:
         return self.call(reading.from_specific_humidity, self.q)
 
     @property
-    def e(self) -> Any:
+    def e(self) -> Node:
         return self._vapor[0]
 
     @property
-    def log_e(self) -> Any:
+    def log_e(self) -> Node:
         return self._vapor[2]
 
     @property
-    def log_rh(self) -> Any:
+    def log_rh(self) -> Node:
         return self._vapor[3]
 
     @cached_property
-    def log_es(self) -> Call:
+    def log_es(self) -> Node:
         return self.call(saturation.log_saturation, phase=self.atm.liquid)
 
     @cached_property
-    def log_p(self) -> Call:
-        return self.call(arithmetic.logarithm, self.p)
+    def log_p(self) -> Node:
+        return log(self.p)
 
     @cached_property
-    def r(self) -> Call:
+    def r(self) -> Node:
         return self.call(humidity.mixing_ratio)
 
     @cached_property
-    def rs(self) -> Call:
+    def rs(self) -> Node:
         return self.call(humidity.mixing_ratio_at, self.log_es)
 
     @cached_property
-    def Td(self) -> Call:
+    def Td(self) -> Node:
         return self.call(saturation.saturation_temperature, phase=self.atm.liquid)
 
     @cached_property
-    def cooling(self) -> Call:
+    def cooling(self) -> Node:
         """To the LCL."""
         return self.call(cloud_levels.cooling_to_saturation, floor=0.0, phase=self.atm.liquid)
 
     @cached_property
-    def q_lifted(self) -> Call:
+    def q_lifted(self) -> Node:
         """What a lifted parcel starts with: supersaturated air counts as saturated."""
         return self.call(humidity.at_most_saturated)
 
     @cached_property
-    def log_theta_e(self) -> Call:
+    def log_theta_e(self) -> Node:
         """The label of the air's pseudoadiabat."""
         return self.call(pseudoadiabat.label, q=self.q_lifted)
 
-    def on_pseudoadiabat(self, label: Any, p: Any) -> Call:
+    def on_pseudoadiabat(self, label: Node, p: Operand) -> tuple[Node, ...]:
         """T and rs at a pressure."""
-        log_p = self.call(arithmetic.logarithm, p)
+        log_p = log(p)
         log_te = self.call(pseudoadiabat.log_equivalent_temperature, label, log_p)
         return self.call(
             pseudoadiabat.improve, self.call(pseudoadiabat.guess, log_te, log_p), log_te, p
@@ -111,6 +130,6 @@ class State:
 class Parcel(State):
     """Air whose state other formulas gave."""
 
-    def __init__(self, like: State, T: Any, p: Any, q: Any, g: Any = None) -> None:
+    def __init__(self, like: State, T: Node, p: Node, q: Node, g: Operand = NAN) -> None:
         super().__init__(like.atmosphere)
         self.T, self.p, self.q, self.g = T, p, q, g

@@ -22,41 +22,20 @@ from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
-_PACKAGE = Path(__file__).parent.parent
-_DIGESTED = (f"{_PACKAGE.name}.physics.", f"{_PACKAGE.name}.engine.")
 
-
-def _digest_sources() -> str | None:
-    files = sorted(
-        [
-            *_PACKAGE.glob("physics/*.py"),
-            *_PACKAGE.glob("engine/*.py"),
-            *_PACKAGE.glob("compiler/*.py"),
-        ]
-    )
-    try:
-        return (
-            hashlib.sha256(b"\0".join(f.read_bytes() for f in files)).hexdigest() if files else None
-        )
-    except OSError:
-        return None
-
-
-# Taken at import, so that it describes the code that is loaded even if the files then change.
-_SOURCES = _digest_sources()
-
-
-def attach_cache(loop: Callable[..., Any], formulas: list[str], rest: str, **options: Any) -> Any:
+def attach_cache(
+    loop: Callable[..., Any], formulas: list[str], rest: str, sources: str | None, **options: Any
+) -> Any:
     """A numba dispatcher that looks on disk before it compiles.
 
     The full names of the loop's formulas and `rest` must say all that tells it from another.
     """
-    tools = (_SOURCES, sys.version, numba.__version__, llvmlite.__version__)
+    tools = (sources, sys.version, numba.__version__, llvmlite.__version__)
     digest = hashlib.sha256(repr((formulas, rest, tools)).encode()).hexdigest()[:32]
     # Machine code is linked by name, so loops from different processes must not share one.
     loop.__qualname__ = f"{formulas[-1].rpartition('.')[2]}_{digest}"
     dispatcher = numba.njit(**options)(loop)
-    if _SOURCES and all(name.startswith(_DIGESTED) for name in formulas):
+    if sources:
         dispatcher._cache = _FileCache(loop.__qualname__)
     return dispatcher
 

@@ -1,24 +1,17 @@
-"""Elementary functions that vectorise.
-
-In Python each is its NumPy namesake. In a compiled loop it is a few inline instructions, since
-a call to the C library's exp or log would keep the whole loop scalar.
-"""
+"""Instructions for `physics.elementary`: a call to the C library would keep a loop scalar."""
 
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import lower_builtin, type_callable
 from numpy.polynomial import Chebyshev, Polynomial
 
-from .jit import F
-
-NAN = math.nan
-INF = math.inf
+from ..physics import elementary
+from ..physics.elementary import INF, NAN
 
 
 class _Format(NamedTuple):
@@ -47,30 +40,24 @@ def _format(
 _FORMATS = {"float": _format(32, 23, 87.0, 7, 4), "double": _format(64, 52, 708.0, 12, 8)}
 
 
-def _compiled_as(emit: Callable[..., Any], conditions: int = 0) -> Callable[[F], F]:
+def _compile_as(
+    function: Callable[..., float], emit: Callable[..., Any], conditions: int = 0
+) -> None:
     """Have numba emit instructions for a function of `conditions` booleans and then floats."""
 
-    def register(function: F) -> F:
-        def typer(*args: Any) -> Any:
-            narrow = all(arg == types.float32 for arg in args[conditions:])
-            return types.float32 if narrow else types.float64
+    def typer(*args: Any) -> Any:
+        narrow = all(arg == types.float32 for arg in args[conditions:])
+        return types.float32 if narrow else types.float64
 
-        def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            wanted = [types.boolean] * conditions + [signature.return_type] * len(args)
-            casts = zip(args, signature.args, wanted, strict=False)
-            return emit(builder, *(context.cast(builder, *cast) for cast in casts))
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wanted = [types.boolean] * conditions + [signature.return_type] * len(args)
+        casts = zip(args, signature.args, wanted, strict=False)
+        return emit(builder, *(context.cast(builder, *cast) for cast in casts))
 
-        count = function.__code__.co_argcount
-        fixed = {
-            1: lambda x: typer(x),
-            2: lambda x, y: typer(x, y),
-            3: lambda c, x, y: typer(c, x, y),
-        }
-        type_callable(function)(lambda context: fixed[count])
-        lower_builtin(function, *[types.Any] * count)(lower)
-        return function
-
-    return register
+    count = function.__code__.co_argcount
+    fixed = {1: lambda x: typer(x), 2: lambda x, y: typer(x, y), 3: lambda c, x, y: typer(c, x, y)}
+    type_callable(function)(lambda context: fixed[count])
+    lower_builtin(function, *[types.Any] * count)(lower)
 
 
 def _llvm(builder: Any, name: str, *args: Any) -> Any:
@@ -122,45 +109,10 @@ def _emit_log(b: Any, x: Any) -> Any:
     return b.select(b.fcmp_ordered(">", x, real(0.0)), result, real(NAN))
 
 
-@_compiled_as(_emit_exp)
-def exp(x: Any) -> Any:
-    """e^x, as accurate as the rounding of x allows. Results too small to be normal are 0."""
-    return np.exp(x)
-
-
-@_compiled_as(_emit_log)
-def log(x: Any) -> Any:
-    """ln x for a finite x > 0, to a few units in the last place. Compiled, it is NaN at 0.
-
-    A subnormal x counts as about the least normal one.
-    """
-    return np.log(x)
-
-
-@_compiled_as(lambda b, x: _llvm(b, "sqrt", x))
-def sqrt(x: Any) -> Any:
-    return np.sqrt(x)
-
-
-@_compiled_as(lambda b, x, y, z: _llvm(b, "fmuladd", x, y, z))
-def fma(x: Any, y: Any, z: Any) -> Any:
-    """x y + z, in one instruction where the processor has it."""
-    return x * y + z
-
-
-@_compiled_as(lambda b, condition, x, y: b.select(condition, x, y), conditions=1)
-def where(condition: Any, x: Any, y: Any) -> Any:
-    """x if the condition holds, else y, without a branch."""
-    return np.where(condition, x, y)
-
-
-@_compiled_as(lambda b, x, low: b.select(b.fcmp_ordered("<", x, low), low, x))
-def at_least(x: Any, low: Any) -> Any:
-    """x, raised to a bound. A NaN x stays NaN, and a NaN bound is no bound."""
-    return np.where(x < low, low, x)
-
-
-@_compiled_as(lambda b, x, high: b.select(b.fcmp_ordered(">", x, high), high, x))
-def at_most(x: Any, high: Any) -> Any:
-    """x, lowered to a bound. A NaN x stays NaN, and a NaN bound is no bound."""
-    return np.where(x > high, high, x)
+_compile_as(elementary.exp, _emit_exp)
+_compile_as(elementary.log, _emit_log)
+_compile_as(elementary.sqrt, lambda b, x: _llvm(b, "sqrt", x))
+_compile_as(elementary.fma, lambda b, x, y, z: _llvm(b, "fmuladd", x, y, z))
+_compile_as(elementary.where, lambda b, condition, x, y: b.select(condition, x, y), conditions=1)
+_compile_as(elementary.at_least, lambda b, x, low: b.select(b.fcmp_ordered("<", x, low), low, x))
+_compile_as(elementary.at_most, lambda b, x, high: b.select(b.fcmp_ordered(">", x, high), high, x))

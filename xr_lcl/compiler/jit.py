@@ -5,8 +5,7 @@ keeps tests for NaN, and gives a point the same bits in a vector lane as in a lo
 remainder, so no result depends on the chunking.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numba import types
@@ -16,10 +15,12 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.untyped_passes import IRProcessing
 from numba.extending import register_jitable
 
-F = TypeVar("F", bound=Callable[..., Any])
+from ..physics.marks import FORMULAS, SCANS, Formula
+from . import elementary  # noqa: F401  # importing it teaches numba those functions
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-SCANS: set[Callable[..., Any]] = set()
+
+_registered: set[Formula] = set()
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -50,19 +51,12 @@ class _Compiler(CompilerBase):
         return [passes]
 
 
-def formula(function: F) -> F:
-    """Mark a function of one point. It stays plain Python, and is inlined into compiled loops.
-
-    For the loop to vectorise, use `where` in place of `if`, take `exp` and `log` from
-    `elementary`, and write numbers as floats.
-    """
+def register_formulas() -> None:
+    """Teach numba the functions that were marked since the last call."""
     # Reference counting (_nrt) on a table's arrays would be a call inside the loop.
-    register_jitable(**OPTIONS, forceinline=True, _nrt=False, pipeline_class=_Compiler)(function)
-    return function
-
-
-def scan(function: F) -> F:
-    """Mark a function of one column. It may loop and branch."""
-    register_jitable(**OPTIONS)(function)
-    SCANS.add(function)
-    return function
+    inline = {"forceinline": True, "_nrt": False, "pipeline_class": _Compiler}
+    for functions, options in ((FORMULAS, inline), (SCANS, {})):
+        for function in functions:
+            if function not in _registered:
+                register_jitable(**OPTIONS, **options)(function)
+                _registered.add(function)

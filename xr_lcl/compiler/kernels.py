@@ -1,4 +1,4 @@
-"""Compiles the loop of a step, on first use."""
+"""Compiles the loop of some formulas, on first use."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -8,10 +8,9 @@ import numba
 import numpy as np
 from numba import types
 
-from ..engine.nodes import Formula
-from ..engine.program import Step, name_of
+from ..physics.marks import name_of
 from .cache import attach_cache
-from .jit import OPTIONS
+from .jit import OPTIONS, register_formulas
 from .sweep import Wiring, sweep
 
 # kernel(count, width, (*reads, *writes)) gives the flags raised. Rows are flat arrays: count
@@ -28,30 +27,25 @@ _compiled: dict[Any, _Compiled] = {}
 _lock = threading.Lock()
 
 
-def kernel(step: Step, values: Sequence[Any]) -> Kernel:
-    """The loop for these kinds of reads and writes. It computes in the dtype of the writes."""
-    wiring = _wiring(step)
+def most_threads() -> int:
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def kernel(wiring: Wiring, values: Sequence[Any], sources: str | None) -> Kernel:
+    """The loop for these kinds of reads and writes. It computes in the dtype of the writes.
+
+    `sources` is a digest of the formulas' code. Without one, the loop is not kept on disk.
+    """
     key = (wiring, *(v.dtype if isinstance(v, np.ndarray) else type(v) for v in values))
     if key not in _compiled:
         with _lock:
             if key not in _compiled:
-                _compiled[key] = _compile(wiring, values)
+                _compiled[key] = _compile(wiring, values, sources)
     return _compiled[key].entry
 
 
-def _wiring(step: Step) -> Wiring:
-    """A step without its slot numbers, so that like steps of any program share a loop."""
-    made = [slot for operation in step.operations for slot in operation.results]
-    local = {slot: k for k, slot in enumerate((*step.reads, *made))}
-    calls: list[tuple[Formula, tuple[int, ...]]] = [
-        (o.formula, tuple(local[slot] for slot in o.arguments))
-        for o in step.operations
-        if o.formula
-    ]
-    return Wiring(len(step.reads), tuple(calls), tuple(local[slot] for slot in step.writes))
-
-
-def _compile(wiring: Wiring, values: Sequence[Any]) -> _Compiled:
+def _compile(wiring: Wiring, values: Sequence[Any], sources: str | None) -> _Compiled:
+    register_formulas()
     kinds = [numba.typeof(value) for value in values]
     # Writable arrays pass as read-only ones, so one loop serves both.
     kinds[: wiring.reads] = [
@@ -66,6 +60,6 @@ def _compile(wiring: Wiring, values: Sequence[Any]) -> _Compiled:
     signature = (types.intp, types.intp, types.Tuple(kinds))
     names = [name_of(formula) for formula, _ in wiring.calls]
     rest = repr(([arguments for _, arguments in wiring.calls], wiring.writes, signature))
-    dispatcher = attach_cache(loop, names, rest, nogil=True, **OPTIONS)
+    dispatcher = attach_cache(loop, names, rest, sources, nogil=True, **OPTIONS)
     # The entry point skips numba's dispatch, which would cost more than a small block does.
     return _Compiled(dispatcher.compile(signature), dispatcher)

@@ -13,8 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ..engine.nodes import Formula, form
-from ..engine.reading import FLAG_BITS
+from ..physics.marks import FLAG_BITS, Formula, form
 
 _FLAGS = ir.IntType(32)
 

@@ -1,7 +1,7 @@
-"""Arithmetic for joining the results of formulas."""
+"""The formulas behind the arithmetic of nodes."""
 
-from ..compiler.elementary import NAN, at_least, sqrt, where
-from ..compiler.jit import formula
+from ..physics.elementary import NAN, at_least, exp, sqrt, where
+from ..physics.marks import formula
 from ..physics.saturation import log_or_dry
 
 
@@ -21,13 +21,23 @@ def times(x: float, y: float) -> float:
 
 
 @formula
+def over(x: float, y: float) -> float:
+    return x / y
+
+
+@formula
+def exponential(x: float) -> float:
+    return exp(x)
+
+
+@formula
 def logarithm(x: float) -> float:
     return log_or_dry(x)
 
 
 @formula
-def excess(x: float, y: float) -> float:
-    return at_least(x - y, 0.0)
+def positive_part(x: float) -> float:
+    return at_least(x, 0.0)
 
 
 @formula
@@ -37,13 +47,11 @@ def quadrature(x: float, y: float) -> float:
 
 @formula
 def masked(x: float, like: float) -> float:
-    """x, with the gaps of another field."""
     return where(like == like, x, NAN)
 
 
 @formula
 def alongside(x: float, like: float) -> float:
-    """x, on the grid of another field, whose gaps do not matter."""
     return x
 
 
@@ -52,8 +60,3 @@ def neighbours(x: float, least: float, fixed: float, relative: float) -> tuple[f
     """The two points of a central difference, which turns one-sided at the least value."""
     step = fixed + relative * abs(x)
     return at_least(x - step, least), x + step
-
-
-@formula
-def slope(y0: float, y1: float, run: float) -> float:
-    return (y1 - y0) / run

@@ -7,20 +7,20 @@ import multiprocessing
 import operator
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.kernels import kernel
+from ..physics.marks import FLAG_BITS, form
 from ..physics.pseudoadiabat_table import pseudoadiabats
 from .checks import Findings
-from .nodes import TableOf, form
-from .program import Operation, Program, Row, Step
-from .reading import FLAG_BITS, OUT_OF_RANGE
+from .loops import Loop, compiled, most_threads
+from .nodes import TableOf
+from .program import Operation, Program, Row, Step, Value
+from .reading import OUT_OF_RANGE
 
 # Values in a block. Fewer spend the time in Python; more fall out of the L2 cache between loops,
 # which a program of one loop need not mind.
@@ -28,19 +28,18 @@ _BLOCK, _BLOCK_OF_ONE_LOOP = 2**14, 2**17
 _WORKSPACE = 6_000_000  # bytes a thread, at most
 _PER_THREAD = 200_000  # values that are worth starting a thread for
 
+Array = NDArray[np.floating]
 Index = tuple[int | slice, ...]
 
 
-def run(
-    program: Program, arrays: Sequence[Any], *, split: bool
-) -> tuple[list[NDArray[Any]], Findings]:
+def run(program: Program, arrays: Sequence[Array], *, split: bool) -> tuple[list[Array], Findings]:
     """The outputs for input arrays that broadcast together.
 
     An input whose Row is on levels has them as one more, last axis; so have such outputs.
     `split` allows threads.
     """
     arrays = [_plain(array) for array in arrays]
-    rows: list[Row] = program.slots[: len(arrays)]
+    rows = [program.row(slot) for slot in range(len(arrays))]
     paired = list(zip(arrays, rows, strict=True))
     levels = max((a.shape[-1] for a, row in paired if row.on_levels), default=0)
     shape = np.broadcast_shapes(*(a.shape[: a.ndim - row.on_levels] for a, row in paired))
@@ -49,7 +48,7 @@ def run(
         return (*shape, levels) if row.on_levels else shape
 
     inputs = [a if a.shape == full(row) else np.broadcast_to(a, full(row)) for a, row in paired]
-    outputs = [np.empty(full(program.slots[slot]), program.dtype) for slot in program.outputs]
+    outputs = [np.empty(full(program.row(slot)), program.dtype) for slot in program.outputs]
     width = levels + 1  # a spare level holds the 2 m air
     buffers = len(arrays) + sum(len(step.writes) for step in program.steps)
     most = _BLOCK_OF_ONE_LOOP if len(program.steps) == 1 else _BLOCK
@@ -78,7 +77,7 @@ def run(
     return outputs, findings
 
 
-def _plain(array: Any) -> NDArray[Any]:
+def _plain(array: Array) -> Array:
     if isinstance(array, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(array), np.nan, array.data)
     return np.asarray(array)
@@ -92,8 +91,7 @@ def _threads(values: int) -> int:
     ):
         return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limit = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-    return int(max(min(cores or 1, limit, values // _PER_THREAD), 1))
+    return int(max(min(cores or 1, most_threads(), values // _PER_THREAD), 1))
 
 
 def _blocks(shape: tuple[int, ...], size: int) -> Iterator[Index]:
@@ -114,8 +112,10 @@ def _constant(value: Any, dtype: str) -> Any:
 
 
 class _Bound(NamedTuple):
-    loop: Any
-    fetch: Any  # picks the loop's values out of the workspace's
+    loop: Loop
+    fetch: Callable[
+        [list[Any]], tuple[Value, ...]
+    ]  # picks the loop's values out of the workspace's
     flat: bool  # whether the loop counts every level as a point
     flagged: list[Operation]
 
@@ -125,9 +125,9 @@ class _Workspace:
 
     def __init__(self, program: Program, size: int, width: int, findings: Findings) -> None:
         self._program, self._width, self._findings = program, width, findings
-        self._values = list(program.slots)
+        self._values: list[Any] = list(program.slots)  # arrays or constants, by slot
         kept = {slot for step in program.steps for slot in (*step.reads, *step.writes)}
-        rows = [(k, program.slots[k]) for k in sorted(kept) if isinstance(program.slots[k], Row)]
+        rows = [(k, program.row(k)) for k in sorted(kept) if isinstance(program.slots[k], Row)]
         lengths = [size * (width if row.on_levels else 1) for _, row in rows]
         # Rows start on cache lines, at staggered offsets so as not to evict one another.
         spans = [(length // 8 + 6) * 64 for length in lengths]
@@ -140,7 +140,7 @@ class _Workspace:
         self._steps = [self._bind(step) for step in program.steps]
 
     def _bind(self, step: Step) -> _Bound:
-        row = self._program.slots[step.writes[0]]
+        row = self._program.row(step.writes[0])
         slots = []
         for slot in step.reads + step.writes:
             if not isinstance(self._program.slots[slot], Row):
@@ -150,24 +150,24 @@ class _Workspace:
         fetch, formula = operator.itemgetter(*slots), step.operations[0].formula
         if formula is None:
             return _Bound(_spread, fetch, False, [])
-        flagged = [operation for operation in step.operations if form(operation.formula).flags]
+        flagged = [operation for operation in step.operations if operation.flags]
         flat = row.on_levels and not form(formula).is_scan
-        return _Bound(kernel(step, fetch(self._values)), fetch, flat, flagged)
+        return _Bound(compiled(step, fetch(self._values)), fetch, flat, flagged)
 
     def run(
         self,
         blocks: Iterator[Index],
-        points: Any,
-        inputs: list[NDArray[Any]],
-        outputs: list[NDArray[Any]],
+        points: Array,
+        inputs: list[Array],
+        outputs: list[Array],
     ) -> None:
-        values, width, rows = self._values, self._width, self._program.slots
+        values, width, rows = self._values, self._width, self._program.row
         # A scalar gets an axis, so that it can be cut into blocks like the rest.
-        reads = [(k, a[None] if a.ndim == rows[k].on_levels else a) for k, a in enumerate(inputs)]
+        reads = [(k, a[None] if a.ndim == rows(k).on_levels else a) for k, a in enumerate(inputs)]
         writes, direct = [], {}
         for slot, array in zip(self._program.outputs, outputs, strict=True):
-            array = array[None] if array.ndim == rows[slot].on_levels else array
-            if rows[slot] == (array.dtype.name, False) and slot not in direct:
+            array = array[None] if array.ndim == rows(slot).on_levels else array
+            if rows(slot) == (array.dtype.name, False) and slot not in direct:
                 direct[slot] = array
             else:
                 writes.append((slot, array))
@@ -195,22 +195,22 @@ class _Workspace:
                     operation.watch, raised, values[:length] if raised & OUT_OF_RANGE else None
                 )
 
-    def _read(self, slot: int, block: NDArray[Any], count: int) -> NDArray[Any]:
+    def _read(self, slot: int, block: Array, count: int) -> Array:
         buffer = self._buffers[slot]
-        if self._program.slots[slot].on_levels:
+        if self._program.row(slot).on_levels:
             buffer[self._width - 1 :: self._width] = np.nan
         elif block.dtype == buffer.dtype and block.flags.c_contiguous and block.flags.aligned:
             return block.reshape(-1)
         np.copyto(self._shaped(slot, buffer, block.shape, count), block, casting="unsafe")
-        return buffer  # type: ignore[no-any-return]
+        return buffer
 
-    def _shaped(self, slot: int, row: Any, shape: tuple[int, ...], count: int) -> Any:
-        if self._program.slots[slot].on_levels:
+    def _shaped(self, slot: int, row: Array, shape: tuple[int, ...], count: int) -> Array:
+        if self._program.row(slot).on_levels:
             return row[: count * self._width].reshape(*shape[:-1], self._width)[..., :-1]
         return row[:count].reshape(shape)
 
 
-def _spread(count: int, width: int, values: tuple[Any, Any]) -> int:
+def _spread(count: int, width: int, values: tuple[Any, ...]) -> int:
     source, target = values
     target[: count * width].reshape(count, width)[:] = (
         source[:count, None] if isinstance(source, np.ndarray) else source

@@ -7,7 +7,6 @@ import threading
 import warnings
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +46,7 @@ class Findings:
         self._diagnosed: Counter[Watch] = Counter()
         self._lock = threading.Lock()
 
-    def note(self, watch: Watch, flags: int, values: NDArray[Any] | None) -> None:
+    def note(self, watch: Watch, flags: int, values: NDArray[np.floating] | None) -> None:
         """Record a block's flags, with its values if some were out of range."""
         with self._lock:
             self._flags[watch] = self._flags.get(watch, 0) | flags
@@ -72,8 +71,10 @@ class Findings:
                     f"{watch.subject} gives a vapour pressure that reaches the air's pressure. "
                     f"{_LOST} Is the pressure in hPa, but labelled Pa? {check}"
                 )
-            faint = flags & (reading.FAINT | reading.NOT_FAINT) == reading.FAINT
-            if faint and watch.conversion.scale < 1 and not watch.is_scalar:
+            fractions = (
+                flags & (reading.LIKE_FRACTION | reading.LIKE_PERCENT) == reading.LIKE_FRACTION
+            )
+            if fractions and watch.conversion.scale < 1 and not watch.is_scalar:
                 found.append(
                     f"{watch.subject} stays under 1.5 % in low-level air: the values look like "
                     f"fractions but the unit is {watch.unit}. They were used as labelled. "

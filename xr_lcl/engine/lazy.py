@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from dask.base import tokenize
 
-from .blocks import run
+from .blocks import Array, run
 from .checks import warn_from_task
 from .program import Program
 
@@ -26,7 +26,7 @@ class _Task:
     def __dask_tokenize__(self) -> str:
         return self.program.describe()
 
-    def __call__(self, *arrays: Any) -> tuple[Any, ...]:
+    def __call__(self, *arrays: Array) -> tuple[Array, ...]:
         outputs, findings = run(self.program, arrays, split=False)
         for message in findings.messages():
             warn_from_task(self.call, message)
@@ -70,7 +70,7 @@ def run_lazily(
     )
     outputs = []
     for k, slot in enumerate(program.outputs):
-        levels = {axis[vertical]: sizes[vertical]} if program.slots[slot].on_levels else {}
+        levels = {axis[vertical]: sizes[vertical]} if program.row(slot).on_levels else {}
         array = da.blockwise(
             *(operator.getitem, (*index, *levels), together, index, k, None),
             name=f"moist-field-{tokenize(token, k)}",

@@ -1,48 +1,43 @@
 """A field as a small graph of formulas over inputs. Building one computes nothing."""
 
 import dataclasses
-import functools
-import inspect
-import typing
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
 
-from ..compiler.jit import SCANS
 from ..inputs.sources import Source
-from ..physics.atmosphere import Atmosphere
-from ..physics.columns import Profile
+from ..physics.atmosphere import Atmosphere, Constants, Phase
+from ..physics.marks import Formula, form
+from . import arithmetic
 from .checks import Watch
 
-Formula = Callable[..., Any]
 
+class Node:
+    """A value at each point, not yet computed. Arithmetic on nodes gives nodes."""
 
-class Form(NamedTuple):
-    """What the engine reads off a formula's signature."""
+    def __add__(self, other: "Operand") -> "Node":
+        return Call(arithmetic.plus, (self, other))
 
-    parameters: tuple[str, ...]  # all but `out`
-    defaults: dict[str, float]
-    profiles: tuple[bool, ...]  # which parameters take a whole column
-    results: int  # floats returned, or 1 for a scan that fills `out`
-    flags: bool  # whether an integer of flags follows them
-    fills: bool
-    is_scan: bool
+    def __radd__(self, other: float) -> "Node":
+        return Call(arithmetic.plus, (other, self))
 
+    def __sub__(self, other: "Operand") -> "Node":
+        return Call(arithmetic.minus, (self, other))
 
-@functools.cache
-def form(formula: Formula) -> Form:
-    signature = inspect.signature(formula)
-    parameters = [p for p in signature.parameters.values() if p.name != "out"]
-    fills = "out" in signature.parameters
-    returned = typing.get_args(signature.return_annotation) or (float,)
-    return Form(
-        tuple(p.name for p in parameters),
-        {p.name: p.default for p in parameters if p.default is not p.empty},
-        tuple(p.annotation == Profile for p in parameters),
-        returned.count(float),
-        int in returned,
-        fills,
-        formula in SCANS,
-    )
+    def __rsub__(self, other: float) -> "Node":
+        return Call(arithmetic.minus, (other, self))
+
+    def __mul__(self, other: "Operand") -> "Node":
+        return Call(arithmetic.times, (self, other))
+
+    def __rmul__(self, other: float) -> "Node":
+        return Call(arithmetic.times, (other, self))
+
+    def __truediv__(self, other: "Operand") -> "Node":
+        return Call(arithmetic.over, (self, other))
+
+    def __rtruediv__(self, other: float) -> "Node":
+        return Call(arithmetic.over, (other, self))
+
+    def __neg__(self) -> "Node":
+        return self * -1.0
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,39 +47,65 @@ class TableOf:
     atmosphere: Atmosphere
 
 
+Operand = Node | float
+# The same for every point. A tuple is a named one, such as a Conversion or a Blend.
+Constant = float | tuple[float, ...] | Phase | Constants | TableOf
+Argument = Node | Constant
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
-class Input:
+class Input(Node):
     """The values of a source, in its own unit."""
 
     source: Source
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
-class Call:
-    """One result of a formula. Arguments are nodes, floats or named tuples of floats."""
+class Call(Node):
+    """One result of a formula."""
 
     formula: Formula
-    arguments: tuple[Any, ...]
+    arguments: tuple[Argument, ...]
     watch: Watch | None = None
     index: int = 0
 
-    def __getitem__(self, index: int) -> "Call":
-        if index >= form(self.formula).results:
-            raise IndexError(index)
-        return Call(self.formula, self.arguments, self.watch, index)
-
-    def __iter__(self) -> Iterator["Call"]:
-        return (self[index] for index in range(form(self.formula).results))
+    def results(self) -> tuple[Node, ...]:
+        """All the results of the same call."""
+        return tuple(dataclasses.replace(self, index=k) for k in range(form(self.formula).results))
 
 
-Node = Input | Call
+def constant(x: float) -> Node:
+    """A number, where a node is needed."""
+    return alongside(x, x)
 
 
-def sources_of(*nodes: Node) -> list[Source]:
+def exp(x: Operand) -> Node:
+    return Call(arithmetic.exponential, (x,))
+
+
+def log(x: Operand) -> Node:
+    return Call(arithmetic.logarithm, (x,))
+
+
+def positive_part(x: Operand) -> Node:
+    return Call(arithmetic.positive_part, (x,))
+
+
+def masked(x: Operand, like: Operand) -> Node:
+    """x, with the gaps of another field."""
+    return Call(arithmetic.masked, (x, like))
+
+
+def alongside(x: Operand, like: Operand) -> Node:
+    """x, on the grid of another field, whose gaps do not matter."""
+    return Call(arithmetic.alongside, (x, like))
+
+
+def sources_of(*nodes: Argument) -> list[Source]:
     """The sources under some nodes, each once."""
     seen: set[int] = set()
     found: dict[int, Source] = {}
-    stack: list[Any] = list(reversed(nodes))
+    stack = list(reversed(nodes))
     while stack:
         node = stack.pop()
         if isinstance(node, Input):

@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.elementary import NAN, exp
-from ..compiler.jit import formula, scan
 from ..physics.atmosphere import Constants
-from ..physics.columns import Profile
+from ..physics.elementary import NAN, exp
+from ..physics.marks import Profile, formula, scan
 
 _TRACE_OF_VAPOR = 20.0  # K below the triple point; on Earth Tv - T is then under 0.4 K
 

@@ -2,13 +2,18 @@
 
 import dataclasses
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..inputs.sources import Source
+from ..physics.marks import FLAG_BITS, Formula, form, name_of
+from ..physics.pseudoadiabat import Pseudoadiabats
 from .checks import Watch
-from .nodes import Call, Formula, Input, Node, form, sources_of
-from .reading import FLAG_BITS, checked
+from .nodes import Argument, Call, Constant, Input, Node, sources_of
+from .reading import checked
 
 _MOST_FUSED = 12  # formulas in a loop; more take long to compile and spill their registers
 _MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32
@@ -21,6 +26,12 @@ class Row(NamedTuple):
     on_levels: bool
 
 
+Slot = Row | Constant
+Value = (
+    NDArray[np.floating] | np.floating | Constant | Pseudoadiabats
+)  # what a slot holds as it runs
+
+
 class Operation(NamedTuple):
     """A formula between slots. With none, it copies a column's value to each of its levels."""
 
@@ -28,6 +39,10 @@ class Operation(NamedTuple):
     arguments: tuple[int, ...]
     results: tuple[int, ...]
     watch: Watch | None = None
+
+    @property
+    def flags(self) -> bool:
+        return self.formula is not None and form(self.formula).flags
 
 
 class Step(NamedTuple):
@@ -42,19 +57,24 @@ class Step(NamedTuple):
 class Program:
     """Steps over numbered slots, each a Row or a constant. The first slots are the inputs."""
 
-    slots: list[Any]
+    slots: list[Slot]
     steps: list[Step]
     outputs: list[int]
     dtype: str  # of the outputs
 
+    def row(self, slot: int) -> Row:
+        content = self.slots[slot]
+        assert isinstance(content, Row)
+        return content
+
     def describe(self) -> str:
         """Text that is equal for equal programs, in any process."""
-        operations = [(name_of(o.formula), o[1:]) for step in self.steps for o in step.operations]
+        operations = [
+            (o.formula and name_of(o.formula), o[1:])
+            for step in self.steps
+            for o in step.operations
+        ]
         return repr((self.slots, operations, self.outputs, self.dtype))
-
-
-def name_of(formula: Formula | None) -> str:
-    return f"{formula.__module__}.{formula.__name__}" if formula else ""
 
 
 def assemble(
@@ -79,7 +99,7 @@ def assemble(
     return Program(assembler.slots, steps, slots, dtype)
 
 
-def _groups(operations: list[Operation], slots: list[Any]) -> list[list[Operation]]:
+def _groups(operations: list[Operation], slots: list[Slot]) -> list[list[Operation]]:
     """Runs of pointwise formulas on the same kind of Row."""
     groups: list[list[Operation]] = []
     previous = None
@@ -90,7 +110,7 @@ def _groups(operations: list[Operation], slots: list[Any]) -> list[list[Operatio
             kind is None
             or kind != previous
             or len(groups[-1]) == _MOST_FUSED
-            or sum(form(o.formula).flags for o in (*groups[-1], operation)) > _MOST_WATCHED
+            or sum(o.flags for o in (*groups[-1], operation)) > _MOST_WATCHED
         ):
             groups.append([])
         groups[-1].append(operation)
@@ -116,23 +136,25 @@ def _steps(groups: list[list[Operation]], outputs: list[int]) -> list[Step]:
 
 class _Assembler:
     def __init__(self, inputs: Collection[tuple[Source, Row]]) -> None:
-        self.slots: list[Any] = [row for _, row in inputs]
+        self.slots: list[Slot] = [row for _, row in inputs]
         self.operations: list[Operation] = []
         self._inputs = {id(source): slot for slot, (source, _) in enumerate(inputs)}
-        self._known: dict[Any, Any] = {}
+        self._calls: dict[tuple[Formula, int, str], tuple[int, ...]] = {}
+        self._constants: dict[tuple[type, Constant], int] = {}
+        self._operations: dict[tuple[Formula | None, tuple[int, ...], Row], int] = {}
 
-    def slot(self, node: Any, precision: str) -> int:
+    def slot(self, node: Argument, precision: str) -> int:
         if isinstance(node, Input):
             return self._inputs[id(node.source)]
         if isinstance(node, Call):
             key = (node.formula, id(node.arguments), precision)
-            if key not in self._known:
-                self._known[key] = self._call(node, precision)
-            return int(self._known[key][node.index])
-        constant = (type(node), node)
-        if constant not in self._known:
-            self._known[constant] = self._new(node)
-        return int(self._known[constant])
+            if key not in self._calls:
+                self._calls[key] = self._call(node, precision)
+            return self._calls[key][node.index]
+        assert not isinstance(node, Node)
+        if (type(node), node) not in self._constants:
+            self._constants[type(node), node] = self._new(node)
+        return self._constants[type(node), node]
 
     def _call(self, call: Call, precision: str) -> tuple[int, ...]:
         shape = form(call.formula)
@@ -163,13 +185,13 @@ class _Assembler:
         self, formula: Formula | None, slots: tuple[int, ...], count: int, row: Row
     ) -> int:
         key = (formula, slots, row)
-        if key not in self._known:
-            self._known[key] = len(self.operations)
+        if key not in self._operations:
+            self._operations[key] = len(self.operations)
             results = tuple(self._new(row) for _ in range(count))
             self.operations.append(Operation(formula, slots, results))
-        return int(self._known[key])
+        return self._operations[key]
 
-    def _new(self, content: Any) -> int:
+    def _new(self, content: Slot) -> int:
         self.slots.append(content)
         return len(self.slots) - 1
 

@@ -8,10 +8,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..compiler.elementary import NAN, at_least, exp, where
-from ..compiler.jit import formula
 from ..physics.atmosphere import Constants
+from ..physics.elementary import NAN, at_least, exp, where
 from ..physics.humidity import mass_fraction, specific_humidity, vapor_pressure
+from ..physics.marks import formula
 from ..physics.saturation import log_or_dry, log_saturation
 from ..physics.wet_bulb import vapor_before_cooling
 
@@ -22,8 +22,7 @@ LEAST_Q = -1e-3
 SLACK = 1 + 1e-6  # so that rounding in a change of unit keeps a value on a limit inside it
 _MOST_LOG_RH = math.log(MOST_RH * SLACK) + 1e-5
 
-OUT_OF_RANGE, TOO_WET, TOO_DRY, BOILING, FAINT, NOT_FAINT = 1, 2, 4, 8, 16, 32
-FLAG_BITS = 6
+OUT_OF_RANGE, TOO_WET, TOO_DRY, BOILING, LIKE_FRACTION, LIKE_PERCENT = 1, 2, 4, 8, 16, 32
 
 # e, q, log_e, log_rh and flags. What a missing T or p leaves unknown is NaN.
 Vapor = tuple[float, float, float, float, int]
@@ -105,7 +104,9 @@ def from_relative_humidity(
     e, q, log_e, log_rh, flags = _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, 0)
     # Air in the lower half of the atmosphere is never under 1.5 % throughout.
     low = not p < 0.5 * atm.p0
-    flags |= FAINT * (low & (value > 0.0) & (value < 0.015)) | NOT_FAINT * (low & (value >= 0.015))
+    flags |= LIKE_FRACTION * (low & (value > 0.0) & (value < 0.015)) | LIKE_PERCENT * (
+        low & (value >= 0.015)
+    )
     return e, q, log_e, log_rh, flags
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ import xarray as xr
 
 from ..inputs.align import Frame, align
 from ..inputs.sources import Source
-from .blocks import run
+from .blocks import Array, run
 from .checks import warn
 from .nodes import Node, sources_of
 from .program import Row, assemble
+
+Attribute = str | range | Array
 
 _WORTH_FUSING = 500_000  # values; fewer take milliseconds either way, and fusing compiles anew
 
@@ -30,7 +32,7 @@ class Result:
     method: str = "exact"
     is_difference: bool = False  # of temperatures, where the unit is plain K
     narrow: bool = False  # whether float32 arithmetic keeps the stated accuracy
-    attrs: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    attrs: Mapping[str, Attribute] = dataclasses.field(default_factory=dict)
 
 
 def evaluate(
@@ -52,7 +54,7 @@ def evaluate(
         fuse=math.prod(frame.sizes.values()) >= _WORTH_FUSING,
     )
     across = tuple(dim for dim in frame.sizes if dim != vertical)
-    arrays: Any
+    arrays: Sequence[Any]  # NumPy's or dask's
     if any(variable.chunks is not None for variable in variables):
         from .lazy import run_lazily  # dask.array is slow to import
 
@@ -83,14 +85,14 @@ def _float_for(variable: xr.Variable) -> str:
     return "float32" if (variable.dtype.kind, variable.dtype.itemsize) == ("f", 4) else "float64"
 
 
-def _with_axes(variable: xr.Variable, dims: tuple[Hashable, ...]) -> Any:
+def _with_axes(variable: xr.Variable, dims: tuple[Hashable, ...]) -> Array:
     """The values with one axis for each of `dims`, without a copy."""
     values = variable.values.transpose([variable.dims.index(d) for d in dims if d in variable.dims])
     return values[(*(slice(None) if d in variable.dims else None for d in dims), ...)]
 
 
-def _attributes(result: Result, frame: Frame, dtype: str) -> dict[str, Any]:
-    attrs: dict[str, Any] = {"units": result.units, "long_name": result.long_name}
+def _attributes(result: Result, frame: Frame, dtype: str) -> dict[str, Attribute]:
+    attrs: dict[str, Attribute] = {"units": result.units, "long_name": result.long_name}
     if result.standard_name:
         attrs["standard_name"] = result.standard_name
     if "K" in result.units:

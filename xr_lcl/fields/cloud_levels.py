@@ -1,23 +1,23 @@
 """The levels at which lifted air saturates or freezes."""
 
-from typing import Any, Literal, get_args
+import functools
+from collections.abc import Callable
+from typing import Literal, get_args
 
-from ..air.air import Air
-from ..air.declare import field, fields
+from ..air import Air, Node, Result, field, fields, positive_part
 from ..air.papers import DAIDZIC_LCL, ROMPS
-from ..compiler.elementary import INF
-from ..engine import arithmetic
-from ..engine.results import Result
 from ..errors import check_option
 from ..physics import approximate_lcl, daidzic, saturation
 from ..physics import cloud_levels as physics
+from ..physics.atmosphere import Phase
+from ..physics.elementary import INF
 
 Datum = Literal["parcel", "sea_level"]
 Method = Literal[
     "romps", "bolton", "espy", "lawrence", "lawrence_linear", "faa", "daidzic", "daidzic_iterative"
 ]
 
-_APPROXIMATIONS: dict[str, tuple[Any, str]] = {
+_APPROXIMATIONS: dict[str, tuple[Callable[..., float], str]] = {
     "bolton": (approximate_lcl.bolton, f"{ROMPS}, (2)"),
     "espy": (approximate_lcl.espy, f"{ROMPS}, (1)"),
     "lawrence": (approximate_lcl.lawrence, f"{ROMPS}, (3)"),
@@ -94,7 +94,7 @@ def cloud_base(air: Air, *, datum: Datum = "parcel") -> Result:
 @field
 def ice_supersaturated_depth(air: Air) -> Result:
     """Depth of the layer under the cloud base that is supersaturated over ice, in m."""
-    cooling = air.call(arithmetic.excess, _to_cloud(air), _to_deposition(air, 0.0))
+    cooling = positive_part(_to_cloud(air) - _to_deposition(air, 0.0))
     node = air.call(physics.level_height, cooling=cooling)
     return Result(node, "m", "depth of the ice-supersaturated layer", f"{ROMPS}, section 6")
 
@@ -118,20 +118,20 @@ def _floor(clip: bool) -> float:
     return 0.0 if clip else -INF
 
 
-def _to_condensation(air: Air, floor: float) -> Any:
+def _to_condensation(air: Air, floor: float) -> Node:
     return air.call(physics.cooling_to_saturation, floor=floor, phase=air.atm.liquid)
 
 
-def _log_rh_ice(air: Air) -> Any:
-    return air.call(arithmetic.minus, air.log_e, air.log_saturation("ice"))
+def _log_rh_ice(air: Air) -> Node:
+    return air.log_e - air.log_saturation("ice")
 
 
-def _to_deposition(air: Air, floor: float) -> Any:
+def _to_deposition(air: Air, floor: float) -> Node:
     log_rh = _log_rh_ice(air)
     return air.call(physics.cooling_to_saturation, log_rh=log_rh, floor=floor, phase=air.atm.ice)
 
 
-def _to_freezing(air: Air, floor: float) -> Any:
+def _to_freezing(air: Air, floor: float) -> Node:
     air.require_earth("The freezing of aerosols")
     cooling = to_condensation = _to_condensation(air, floor)
     log_rh_ice = _log_rh_ice(air)
@@ -142,11 +142,11 @@ def _to_freezing(air: Air, floor: float) -> Any:
     return air.call(physics.where_aerosols_freeze, air.T, cooling, to_condensation)
 
 
-def _to_cloud(air: Air) -> Any:
+def _to_cloud(air: Air) -> Node:
     return air.call(physics.first_cloud, air.cooling, _to_freezing(air, 0.0))
 
 
-def _uncertainty(air: Air, phase: Any) -> Any:
+def _uncertainty(air: Air, phase: Phase) -> Node:
     air.require_earth("The uncertainty of the saturation curves")
     log_es = air.call(saturation.log_saturation, phase=phase)
     heights = []
@@ -156,7 +156,7 @@ def _uncertainty(air: Air, phase: Any) -> Any:
             physics.cooling_to_saturation, q=q, log_rh=log_rh, floor=-INF, phase=phase
         )
         heights.append(air.call(physics.level_height, q=q, cooling=cooling))
-    return air.call(arithmetic.minus, *heights)
+    return heights[0] - heights[1]
 
 
 def _condensation(
@@ -187,26 +187,32 @@ def _freezing(air: Air, clip: bool, datum: str) -> dict[str, Result]:
     return _results(air, "lfl", "lifting freezing level", state, datum, f"{ROMPS}, (24), (25)")
 
 
-def _state(air: Air, cooling: Any) -> list[Any]:
+def _state(air: Air, cooling: Node) -> list[Node]:
     formulas = (physics.level_height, physics.level_pressure, physics.level_temperature)
     return [air.call(formula, cooling=cooling) for formula in formulas]
 
 
-def _from_datum(air: Air, height: Any, datum: str) -> tuple[Any, str]:
+def _from_datum(air: Air, height: Node, datum: str) -> tuple[Node, str]:
     check_option("datum", datum, get_args(Datum))
     if datum == "parcel":
         return height, "the parcel"
-    return air.call(arithmetic.plus, height, air.z), "sea level"
+    return height + air.z, "sea level"
 
 
 def _results(
-    air: Air, name: str, level: str, state: list[Any], datum: str, paper: str, method: str = "romps"
+    air: Air,
+    name: str,
+    level: str,
+    state: list[Node],
+    datum: str,
+    paper: str,
+    method: str = "romps",
 ) -> dict[str, Result]:
     height, above = _from_datum(air, state[0], datum)
     standard_name = LCL_STANDARD_NAME if name == "lcl" and datum == "parcel" else None
     # Only the exact LCL has been shown to keep its accuracy in float32.
-    shared: dict[str, Any] = {"method": method, "narrow": name == "lcl" and method == "romps"}
-    results = {name: Result(height, "m", f"{level} above {above}", paper, standard_name, **shared)}
+    result = functools.partial(Result, method=method, narrow=name == "lcl" and method == "romps")
+    results = {name: result(height, "m", f"{level} above {above}", paper, standard_name)}
     for node, part, units in zip(state[1:], ("pressure", "temperature"), ("Pa", "K"), strict=False):
-        results[f"{name}_{part}"] = Result(node, units, f"{part} at the {level}", paper, **shared)
+        results[f"{name}_{part}"] = result(node, units, f"{part} at the {level}", paper)
     return results

@@ -1,21 +1,17 @@
 """Parcels lifted through their columns: profiles, CAPE and CIN."""
 
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import xarray as xr
 
-from ..air.air import Air
-from ..air.column import Column
-from ..air.declare import HasRequest, field, fields
+from ..air import Air, Column, Node, Parcel, Result, alongside, constant, exp, field, fields, log
+from ..air.declare import HasRequest
 from ..air.papers import DAVIES_JONES, ROMPS
 from ..air.parcels import ascent, other_air, state_results
-from ..air.state import Parcel
-from ..engine import arithmetic
 from ..engine.nodes import sources_of
-from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs.sources import Value
-from ..physics import cloud_levels, properties, saturation
+from ..physics import cloud_levels, properties
 from ..physics import convection as physics
 from .cloud_levels import LCL_STANDARD_NAME
 from .environment import MIXED_DEPTH
@@ -58,7 +54,7 @@ def parcel_profile(air: Air, *, parcel: Start = "surface") -> Result:
     """
     column, start = column_and_parcel(air, parcel, humid=isinstance(parcel, str))
     T = air.call(physics.from_start, ascent(start, column.p_as_given).T, column.p_as_given, start.p)
-    T = air.call(arithmetic.alongside, T, column.levels.T)
+    T = alongside(T, column.levels.T)
     return Result(T, "K", "temperature of the lifted parcel", _ASCENT, method=_method(parcel))
 
 
@@ -83,10 +79,12 @@ def convection(air: Air, *, parcel: Start = "surface") -> dict[str, Result]:
     energy, inhibition, log_p_lfc, log_p_el = _energy(column, start)
     p_lcl, method = start.call(cloud_levels.level_pressure), _method(parcel)
     at_500 = air.call(
-        physics.from_start, ascent(start, _LIFTED_INDEX_PRESSURE).T, _LIFTED_INDEX_PRESSURE, start.p
+        physics.from_start,
+        ascent(start, constant(_LIFTED_INDEX_PRESSURE)).T,
+        _LIFTED_INDEX_PRESSURE,
+        start.p,
     )
-    around = column.at(column.T, air.call(arithmetic.logarithm, _LIFTED_INDEX_PRESSURE))
-    index = air.call(arithmetic.minus, around, at_500)
+    around = column.at(column.T, log(_LIFTED_INDEX_PRESSURE))
     results = {
         "cape": _cape(energy, parcel),
         "cin": Result(
@@ -98,20 +96,20 @@ def convection(air: Air, *, parcel: Start = "surface") -> dict[str, Result]:
             method,
         ),
         "lifted_index": Result(
-            index, "K", "lifted index", _ASCENT, method=method, is_difference=True
+            around - at_500, "K", "lifted index", _ASCENT, method=method, is_difference=True
         ),
     }
     for name, level, log_p, standard_name in (
         (
             "lcl",
             "lifting condensation level",
-            air.call(arithmetic.logarithm, p_lcl),
+            log(p_lcl),
             LCL_STANDARD_NAME,
         ),
         ("lfc", "level of free convection", log_p_lfc, "atmosphere_level_of_free_convection"),
         ("el", "equilibrium level", log_p_el, None),
     ):
-        p = p_lcl if name == "lcl" else air.call(saturation.exponential, log_p)
+        p = p_lcl if name == "lcl" else exp(log_p)
         height = column.at(column.z, log_p)
         results[name] = Result(
             height, "m", f"{level} above the lowest level", _ASCENT, standard_name, method
@@ -122,7 +120,7 @@ def convection(air: Air, *, parcel: Start = "surface") -> dict[str, Result]:
     return results
 
 
-def _cape(node: Any, parcel: Start) -> Result:
+def _cape(node: Node, parcel: Start) -> Result:
     name = "convective available potential energy"
     return Result(
         node, "J/kg", name, _ASCENT, f"atmosphere_{name.replace(' ', '_')}", _method(parcel)
@@ -154,9 +152,9 @@ def column_and_parcel(air: Air, parcel: Start, *, humid: bool) -> tuple[Column, 
     return column, column.parcel(given.T, given.p, given.q)
 
 
-def _energy(column: Column, start: Parcel) -> list[Any]:
-    def buoyancy(lifted: Parcel, around: Any) -> Any:
-        return column.call(arithmetic.minus, lifted.call(properties.virtual_temperature), around)
+def _energy(column: Column, start: Parcel) -> tuple[Node, ...]:
+    def buoyancy(lifted: Parcel, around: Node) -> Node:
+        return lifted.call(properties.virtual_temperature) - around
 
     at_lcl = Parcel(
         start,
@@ -167,4 +165,4 @@ def _energy(column: Column, start: Parcel) -> list[Any]:
     nodes = [buoyancy(ascent(start, column.p), column.Tv)]
     for point in (Parcel(start, start.T, start.p, start.q_lifted), at_lcl):
         nodes += [point.log_p, buoyancy(point, column.at(column.Tv, point.log_p))]
-    return list(column.call(physics.buoyant_energy, column.log_p, *nodes))
+    return column.call(physics.buoyant_energy, column.log_p, *nodes)

@@ -1,11 +1,7 @@
 """What a column says of itself. Heights are above its lowest level above ground."""
 
-from ..air.air import Air
-from ..air.column import Column
-from ..air.declare import field
+from ..air import Air, Column, Result, field, log
 from ..air.papers import DAIDZIC_LAPSE, TSONIS
-from ..engine import arithmetic
-from ..engine.results import Result
 from ..inputs.sources import Value
 from ..physics import cloud_levels, columns, humidity, lapse_rates, saturation
 from ..physics.atmosphere import EARTH, ZERO_CELSIUS
@@ -40,14 +36,9 @@ def layer_lapse_rate(air: Air, bottom: Value, top: Value) -> Result:
         level, is_height = column.pressure_or_height(name, value)
         if not is_height:
             column.levels.discovery.require("pressure")
-        heights.append(
-            level if is_height else column.at(column.z, air.call(arithmetic.logarithm, level))
-        )
+        heights.append(level if is_height else column.at(column.z, log(level)))
     below, above = (air.call(columns.interpolate, column.z, column.T, z) for z in heights)
-    depth = air.call(arithmetic.minus, heights[1], heights[0])
-    node = air.call(
-        arithmetic.times, air.call(arithmetic.slope, above, below, depth), lapse_rates.PER_KM
-    )
+    node = (below - above) / (heights[1] - heights[0]) * lapse_rates.PER_KM
     return Result(
         node, "K/km", "layer lapse rate", _LAPSE_RATE, "air_temperature_lapse_rate", _LINEAR
     )
@@ -65,7 +56,7 @@ def stability(air: Air) -> Result:
         column.call(lapse_rates.saturated, rl=0.0),
         column.call(lapse_rates.unsaturated),
     ]
-    flags = {
+    flags: dict[str, str | range] = {
         "flag_values": range(len(columns.STABILITY)),
         "flag_meanings": " ".join(columns.STABILITY),
     }
@@ -106,9 +97,7 @@ def ccl(air: Air) -> Result:
     column = Column(air, humid=True)
     carried = column.call(humidity.log_vapor_pressure, column.lowest(column.r))
     dewpoint = column.call(saturation.saturation_temperature, carried, air.atm.liquid)
-    node = air.call(
-        columns.first_crossing, air.call(arithmetic.minus, column.T, dewpoint), column.z, 1e-9
-    )
+    node = air.call(columns.first_crossing, column.T - dewpoint, column.z, 1e-9)
     name = "convective condensation level above the lowest level"
     return Result(node, "m", name, f"{TSONIS}, (7.4)", method=_LINEAR)
 

@@ -1,12 +1,10 @@
 """Each measure of humidity, from any other."""
 
-from typing import Any, Literal, get_args
+from collections.abc import Callable
+from typing import Literal, get_args
 
-from ..air.air import Air
-from ..air.declare import field
+from ..air import Air, Result, exp, field
 from ..air.papers import DAVIES_JONES, ROMPS, TSONIS
-from ..engine import arithmetic
-from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..physics import empirical_saturation as empirical
 from ..physics import humidity as physics
@@ -15,7 +13,7 @@ from ..physics import saturation
 Over = Literal["liquid", "ice", "ice_below_freezing", "ecmwf", "gfs"]
 Curve = Literal["romps", "sonntag", "murphy_koop", "wagner", "bolton"]
 
-_CURVES: dict[str, tuple[tuple[Any, Any], str]] = {
+_CURVES: dict[str, tuple[tuple[Callable[[float], float], ...], str]] = {
     "sonntag": ((empirical.sonntag_liquid, empirical.sonntag_ice), f"{ROMPS}, (A4), (A1)"),
     "murphy_koop": (
         (empirical.murphy_koop_liquid, empirical.murphy_koop_ice),
@@ -58,7 +56,7 @@ def saturation_vapor_pressure(
     log_es = air.log_saturation(over, [air.call(curve) for curve in curves])
     if method == "bolton" and over != "liquid":
         raise InputError('Bolton\'s curve is for liquid only. Use over="liquid" or another method.')
-    node = air.call(saturation.exponential, log_es)
+    node = exp(log_es)
     name = _over("saturation vapor pressure", over)
     return Result(node, "Pa", name, paper, method=method, attrs={"over": over})
 
@@ -116,7 +114,7 @@ def frost_point(air: Air) -> Result:
 @field
 def dewpoint_depression(air: Air) -> Result:
     """Temperature less dewpoint, in K."""
-    node = air.call(arithmetic.minus, air.T, air.Td)
+    node = air.T - air.Td
     return Result(
         node,
         "K",

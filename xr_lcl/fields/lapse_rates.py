@@ -1,12 +1,9 @@
 """How fast a rising parcel cools. Each is in K/km, and positive when it cools upward."""
 
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
-from ..air.air import Air
-from ..air.declare import field
+from ..air import Air, Result, field, masked
 from ..air.papers import DAIDZIC_LAPSE, DAVIES_JONES, TSONIS
-from ..engine import arithmetic
-from ..engine.results import Result
 from ..errors import check_option
 from ..physics import daidzic
 from ..physics import lapse_rates as physics
@@ -20,7 +17,7 @@ def dry_lapse_rate(air: Air) -> Result:
     """g / cpd, in K/km, wherever there is a temperature."""
     node = air.call(physics.unsaturated, q=0.0)
     if air.discovery.air_sets and air.discovery.candidates("temperature"):
-        node = air.call(arithmetic.masked, node, air.T)
+        node = masked(node, air.T)
     return Result(node, "K/km", "dry adiabatic lapse rate", f"{DAIDZIC_LAPSE}, (9)")
 
 
@@ -43,7 +40,6 @@ def saturated_lapse_rate(air: Air, *, method: Saturated = "pseudo") -> Result:
         approximations.
     """
     check_option("method", method, get_args(Saturated))
-    node: Any
     if method == "daidzic":
         air.require_earth('method="daidzic"', 'Use method="pseudo".')
         node, paper = air.call(daidzic.saturated_lapse_rate), f"{DAIDZIC_LAPSE}, (25)"

@@ -7,23 +7,23 @@ to the next process.
 import dataclasses
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
 
-from ..air.air import HUGE, Air
-from ..air.declare import HasRequest, field, fields
+from ..air import Air, Node, Operand, Result, field, fields, masked, positive_part
+from ..air.air import HUGE
+from ..air.declare import HasRequest
 from ..air.papers import DAVIES_JONES, TSONIS
 from ..air.parcels import ascent, other_air, state_results
-from ..engine import arithmetic
-from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.sources import Value
 from ..inputs.variables import Quantity, magnitude, unit_of
 from ..physics import humidity, lapse_rates
 from ..physics import processes as physics
+from ..physics.atmosphere import Phase
 
 Process = Literal["pseudo", "reversible"]
 
@@ -48,15 +48,15 @@ def lift(air: Air, to: Value | Sequence[str], *, process: Process = "pseudo") ->
     p = air.read(dataclasses.replace(source, adds_dimensions=True))
     r = air.call(humidity.mixing_ratio, air.q_lifted)
     T, r_after = air.call(physics.reversible, r=r, to=p, phase=_phase(air))
-    held = air.call(arithmetic.excess, air.call(arithmetic.plus, r, air.rl), r_after)
+    held = positive_part(r + air.rl - r_after)
     state, paper = [T, air.call(humidity.mass_fraction, r_after), held], f"{TSONIS}, (7.53)"
     if process == "pseudo":
         risen = ascent(air, p)
-        up = (risen.T, risen.q, air.call(arithmetic.masked, 0.0, risen.T))
+        up = (risen.T, risen.q, masked(0.0, risen.T))
         state = [air.call(physics.up_or_down, *pair, to=p) for pair in zip(up, state, strict=True)]
         paper = f"{DAVIES_JONES}, (3.8)"
     T, q, held = state
-    p = air.call(arithmetic.masked, p, T)
+    p = masked(p, T)
     return state_results(T, p, q, paper, f"{process} lift", held, ice=air.holds_ice)
 
 
@@ -78,7 +78,7 @@ def mix(
     share = _fraction(air, fraction)
     totals = [_total_water(each) for each in (air, second)]
     T, r = second.call(physics.reversible, to=air.p, phase=_phase(second))
-    rl = air.call(arithmetic.excess, totals[1], r)
+    rl = positive_part(totals[1] - r)
     enthalpies = [_enthalpy(air), air.call(physics.enthalpy, T, r, rl, _phase(second))]
     h, rt = (air.call(physics.mixed, *pair, *totals, share) for pair in (enthalpies, totals))
     return _equilibrium(
@@ -111,12 +111,9 @@ def freeze(air: Air, liquid_water: Value) -> dict[str, Result]:
         "liquid_water", liquid_water, units.MASS_RATIO, "5 g/kg", air.limits("condensate")
     )
     ice = air.rl if air.holds_ice else 0.0
-    h = air.call(
-        arithmetic.plus,
-        air.call(physics.enthalpy, rl=ice, phase=air.atm.ice),
-        air.call(physics.supercooled_enthalpy, rl=liquid),
-    )
-    rt = air.call(arithmetic.plus, air.call(arithmetic.plus, air.r, ice), liquid)
+    frozen = air.call(physics.enthalpy, rl=ice, phase=air.atm.ice)
+    h = frozen + air.call(physics.supercooled_enthalpy, rl=liquid)
+    rt = air.r + ice + liquid
     return _equilibrium(air, h, rt, f"{TSONIS}, section 7.3.3", "freezing", ice=True)
 
 
@@ -131,27 +128,27 @@ def condensation_rate(air: Air, updraft: Value) -> Result:
     return Result(node, "kg/kg/s", "condensation rate", f"{TSONIS}, example 7.5")
 
 
-def _phase(air: Air) -> Any:
+def _phase(air: Air) -> Phase:
     return air.atm.ice if air.holds_ice else air.atm.liquid
 
 
-def _total_water(air: Air) -> Any:
-    return air.call(arithmetic.plus, air.r, air.rl)
+def _total_water(air: Air) -> Node:
+    return air.r + air.rl
 
 
-def _enthalpy(air: Air) -> Any:
+def _enthalpy(air: Air) -> Node:
     return air.call(physics.enthalpy, phase=_phase(air))
 
 
 def _equilibrium(
-    air: Air, h: Any, rt: Any, paper: str, method: str, *, ice: bool
+    air: Air, h: Node, rt: Node, paper: str, method: str, *, ice: bool
 ) -> dict[str, Result]:
     T, r = air.call(physics.equilibrium, h, rt=rt, phase=air.atm.ice if ice else air.atm.liquid)
-    p, q = air.call(arithmetic.masked, air.p, T), air.call(humidity.mass_fraction, r)
-    return state_results(T, p, q, paper, method, air.call(arithmetic.excess, rt, r), ice=ice)
+    p, q = masked(air.p, T), air.call(humidity.mass_fraction, r)
+    return state_results(T, p, q, paper, method, positive_part(rt - r), ice=ice)
 
 
-def _fraction(air: Air, fraction: object) -> Any:
+def _fraction(air: Air, fraction: object) -> Operand:
     if isinstance(fraction, Real):
         if not 0 <= float(fraction) <= 1:
             raise InputError(

@@ -1,9 +1,7 @@
 """Density, heat capacity and energy."""
 
-from ..air.air import Air
-from ..air.declare import field
+from ..air import Air, Result, field
 from ..air.papers import ROMPS, TSONIS
-from ..engine.results import Result
 from ..physics import properties as physics
 
 

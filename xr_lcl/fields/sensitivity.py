@@ -1,22 +1,21 @@
 """How a field responds to its inputs and to the constants."""
 
 import dataclasses
-import functools
 import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..air.air import HUGE, Air, Changes
-from ..air.declare import FIELDS, field, lookup
+from ..air import Air, Node, Operand, Result, constant, field, positive_part
+from ..air.air import HUGE, Changes, HumidityChange
+from ..air.declare import lookup
 from ..air.papers import DAIDZIC_LAPSE
-from ..compiler.elementary import INF
 from ..engine import arithmetic
-from ..engine.results import Result
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES
 from ..inputs.sources import Value
 from ..physics.atmosphere import CONSTANT_NAMES
+from ..physics.elementary import INF
 
 _STEP = 1e-6  # relative; it balances truncation against rounding in float64
 _PAPER = f"{DAIDZIC_LAPSE}, (12), (42)"
@@ -63,7 +62,7 @@ def sensitivity(air: Air, /, field: str, *, to: str = "temperature", **options: 
     base = recipe(air)
     node, per = _derivative(air, recipe, to, _as_humidity(air, [to])), _MEASURES[to].si
     if _MEASURES[to] == units.FRACTION:
-        node, per = air.call(arithmetic.times, node, 0.01), "percent"
+        node, per = node * 0.01, "percent"
     unit = f"{base.units.replace('%', 'percent')}/{f'({per})' if '/' in per else per}"
     name = f"sensitivity of {base.long_name} to {to.replace('_', ' ')}"
     return Result(node, unit, name, f"{base.references}; {_PAPER}", method="central difference")
@@ -86,11 +85,11 @@ def uncertainty(air: Air, /, field: str, **errors: Value) -> Result:
     if not errors:
         raise InputError('uncertainty needs an error, as in temperature="0.5 K".')
     base, humidity = recipe(air), _as_humidity(air, list(errors))
-    total: Any = 0.0
+    total = constant(0.0)
     for name, error in errors.items():
         measure = units.DIFFERENCE if _MEASURES[name] == units.TEMPERATURE else _MEASURES[name]
         size = air.argument(f"error of {name}", error, measure, f"0.5 {measure.usual}", (0.0, HUGE))
-        term = air.call(arithmetic.times, _derivative(air, recipe, name, humidity), size)
+        term = _derivative(air, recipe, name, humidity) * size
         total = air.call(arithmetic.quadrature, total, term)
     standard_name = base.standard_name and f"{base.standard_name} standard_error"
     name, paper = f"uncertainty of {base.long_name}", f"{base.references}; {_PAPER}"
@@ -111,10 +110,16 @@ def _recipe(name: str, options: Mapping[str, Any]) -> Callable[[Air], Result]:
         raise InputError(
             f"{name}: {error}. Give its options, or one of these inputs: {', '.join(_MEASURES)}."
         ) from None
-    return functools.partial(declared.recipe, **options)
+
+    def recipe(air: Air) -> Result:
+        result = declared.recipe(air, **options)
+        assert isinstance(result, Result)
+        return result
+
+    return recipe
 
 
-def _as_humidity(air: Air, names: list[str]) -> Any:
+def _as_humidity(air: Air, names: list[str]) -> HumidityChange | None:
     """If a kind of humidity is named that the data lack, it takes the place of theirs."""
     kinds = [name for name in names if name in HUMIDITIES]
     if len(kinds) > 1:
@@ -123,39 +128,42 @@ def _as_humidity(air: Air, names: list[str]) -> Any:
         return None
     scale = 0.01 if kinds[0] == "relative_humidity" else 1.0
 
-    def convert(real: Air) -> Any:
+    def convert(real: Air) -> Node:
         if real.humidity_kind == kinds[0] != "relative_humidity":
             return real.humidity_value
-        return real.call(arithmetic.times, FIELDS[kinds[0]].recipe(real).node, scale)
+        return _recipe(kinds[0], {})(real).node * scale
 
     return kinds[0], convert
 
 
-def _derivative(air: Air, recipe: Callable[[Air], Result], to: str, humidity: Any) -> Any:
-    def result(**changes: Any) -> Any:
-        return recipe(Air(air.discovery, Changes(humidity=humidity, **changes), air)).node
+def _derivative(
+    air: Air, recipe: Callable[[Air], Result], to: str, humidity: HumidityChange | None
+) -> Node:
+    def result(changes: Changes) -> Node:
+        return recipe(Air(air.discovery, dataclasses.replace(changes, humidity=humidity), air)).node
 
     if to in _CONSTANTS:
         stored = _STORED_AS.get(to, to)
         value = getattr(air.atmosphere, stored)
         step = 10 * _STEP * value
         ends = [dataclasses.replace(air.atmosphere, **{stored: value + s}) for s in (-step, step)]
-        return air.call(arithmetic.slope, *(result(atmosphere=end) for end in ends), 2 * step)
+        below, above = (result(Changes(atmosphere=end)) for end in ends)
+        return (above - below) / (2 * step)
 
     scale, follows = _SCALES.get(_MEASURES[to], (300.0, False))
     follows = follows and air.vertical is None and to != "surface_pressure"
     step = (0.0, 1e-3 * _STEP * scale, _STEP) if follows else (-INF, _STEP * scale, 0.0)
 
-    def nudge(end: int) -> dict[str, Any]:
-        return {to: lambda node: air.call(arithmetic.neighbours, node, *step)[end]}
+    def nudge(end: int) -> Changes:
+        return Changes(nudges={to: lambda x: air.call(arithmetic.neighbours, x, *step)[end]})
 
-    run: Any = 2 * step[1]
+    run: Operand = 2 * step[1]
     if follows:
         value = (
             air.p
             if to == "pressure"
             else Air(air.discovery, Changes(humidity=humidity), air).humidity_value
         )
-        low, high = air.call(arithmetic.neighbours, air.call(arithmetic.excess, value, 0.0), *step)
-        run = air.call(arithmetic.minus, high, low)
-    return air.call(arithmetic.slope, result(nudges=nudge(0)), result(nudges=nudge(1)), run)
+        low, high = air.call(arithmetic.neighbours, positive_part(value), *step)
+        run = high - low
+    return (result(nudge(1)) - result(nudge(0))) / run

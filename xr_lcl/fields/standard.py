@@ -7,11 +7,11 @@ from numbers import Real
 import numpy as np
 import xarray as xr
 
-from ..air.air import HEIGHTS, Air
+from ..air import Air, Result
+from ..air.air import HEIGHTS
 from ..air.declare import as_dataset, compute
 from ..air.papers import DAIDZIC_LAPSE
 from ..engine.reading import SLACK
-from ..engine.results import Result
 from ..inputs import units
 from ..inputs.cures import Request
 from ..inputs.sources import Value

@@ -1,16 +1,14 @@
 """Potential, virtual, equivalent and wet-bulb temperatures."""
 
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
-from ..air.air import Air
-from ..air.declare import field
+from ..air import Air, Node, Result, State, exp, field
 from ..air.papers import DAVIES_JONES, TSONIS
-from ..air.state import Parcel, State
-from ..engine.results import Result
 from ..errors import check_option
 from ..physics import humidity, properties, pseudoadiabat, saturation
 from ..physics import theta_e as formulas
 from ..physics import wet_bulb as bulb
+from ..physics.atmosphere import Phase
 
 ThetaE = Literal[
     "davies_jones", "bolton_39", "bolton_38", "davies_jones_64", "davies_jones_63",
@@ -81,11 +79,11 @@ def theta_es(air: Air, *, method: ThetaE = "davies_jones") -> Result:
     return Result(node, "K", "saturated equivalent potential temperature", paper, method=method)
 
 
-def _theta_e(air: Air, method: str, *, saturated: bool) -> tuple[Any, str]:
+def _theta_e(air: Air, method: str, *, saturated: bool) -> tuple[Node, str]:
     check_option("method", method, get_args(ThetaE))
     if method == "exact":
         label = _saturated_label(air, air.T) if saturated else air.log_theta_e
-        return air.call(saturation.exponential, label), _PSEUDOADIABAT
+        return exp(label), _PSEUDOADIABAT
     log_e = air.log_es if saturated else air.log_e
     if method == "reversible":
         return air.call(formulas.reversible, log_e=log_e), f"{TSONIS}, (7.60)"
@@ -98,10 +96,10 @@ def _theta_e(air: Air, method: str, *, saturated: bool) -> tuple[Any, str]:
     return air.call(formulas.fitted, e=e, r=r, TL=TL, fit=fit), f"{DAVIES_JONES}, {equation}"
 
 
-def _saturated_label(air: State, T: Any) -> Any:
+def _saturated_label(air: State, T: Node) -> Node:
     """ln θE of air that is saturated at this temperature and the air's pressure."""
-    saturated = Parcel(air, T, air.p, None)
-    q = air.call(humidity.mass_fraction, saturated.rs)
+    rs = air.call(humidity.mixing_ratio_at, air.call(saturation.log_saturation, T, air.atm.liquid))
+    q = air.call(humidity.mass_fraction, rs)
     return air.call(pseudoadiabat.label, T, q=q, cooling=0.0)
 
 
@@ -127,7 +125,7 @@ def equivalent_temperature(air: Air, *, method: Process = "isobaric") -> Result:
         standard_name = "air_equivalent_temperature"
     else:
         log_te = air.call(pseudoadiabat.log_equivalent_temperature)
-        node, paper = air.call(saturation.exponential, log_te), f"{TSONIS}, (7.64)"
+        node, paper = exp(log_te), f"{TSONIS}, (7.64)"
         standard_name = "air_pseudo_equivalent_temperature"
     return Result(node, "K", f"{method} equivalent temperature", paper, standard_name, method)
 
@@ -176,17 +174,17 @@ def theta_w(air: Air, *, method: Literal["pseudo", "isobaric"] = "pseudo") -> Re
     return Result(node, "K", name, _PSEUDOADIABAT, "wet_bulb_potential_temperature", method)
 
 
-def _bulb(air: Air, r: Any, phase: Any) -> Any:
+def _bulb(air: Air, r: Node, phase: Phase) -> Node:
     Tw = air.call(bulb.guess, r=r, phase=phase)
     for _ in range(3):
         Tw = air.call(bulb.improve, Tw, r=r, phase=phase)
     return Tw
 
 
-def _wet_bulb(air: Air) -> Any:
+def _wet_bulb(air: Air) -> Node:
     return air.call(bulb.unless_saturated, _bulb(air, air.r, air.atm.liquid))
 
 
-def _down_from_lcl(air: Air) -> Any:
-    Tw = air.on_pseudoadiabat(air.log_theta_e, air.p)
+def _down_from_lcl(air: Air) -> Node:
+    Tw, _ = air.on_pseudoadiabat(air.log_theta_e, air.p)
     return air.call(pseudoadiabat.unless_saturated, Tw, to=air.p)

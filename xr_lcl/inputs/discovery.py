@@ -185,7 +185,7 @@ class Discovery:
     def require(self, role: str) -> Source:
         return self.find(role) or self._missing(role)
 
-    def witness(self, role: str) -> Source | None:
+    def optional(self, role: str) -> Source | None:
         """A temperature or pressure that a field does not need, to check its humidity against."""
         try:
             source, humidity = self.find(role), self.find(HUMIDITY)

@@ -1,8 +1,8 @@
 """Published approximations to the height of the LCL, from Romps (2017) and Daidzic (2019)."""
 
-from ..compiler.elementary import at_least, exp, where
-from ..compiler.jit import formula
 from .atmosphere import ZERO_CELSIUS, Constants
+from .elementary import at_least, exp, where
+from .marks import formula
 from .properties import heat_capacity
 
 _FOOT = 0.3048  # m

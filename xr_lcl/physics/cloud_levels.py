@@ -4,10 +4,10 @@ A level is carried as its cooling, 1 - T_level / T: 0 for saturated air and 1 fo
 Its height, pressure and temperature all follow from that.
 """
 
-from ..compiler.elementary import NAN, at_least, at_most, exp, log, where
-from ..compiler.jit import formula
 from .atmosphere import Constants, Phase
+from .elementary import NAN, at_least, at_most, exp, log, where
 from .humidity import specific_humidity
+from .marks import formula
 from .properties import gas_constant, heat_capacity
 from .saturation import NEARLY_DRY, lambert_root, log_or_dry, log_saturation
 

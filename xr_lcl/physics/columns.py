@@ -5,14 +5,11 @@ padding. Between levels, everything is linear in ln p.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..compiler.elementary import NAN, where
-from ..compiler.jit import formula, scan
 from .atmosphere import Constants
+from .elementary import NAN, where
 from .lapse_rates import PER_KM
-
-Profile = NDArray[np.float64]
+from .marks import Profile, formula, scan
 
 
 @scan

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..compiler.elementary import NAN, where
-from ..compiler.jit import formula, scan
 from .atmosphere import Constants
-from .columns import Profile, count_levels
+from .columns import count_levels
+from .elementary import NAN, where
+from .marks import Profile, formula, scan
 
 _ROUNDING = 1e-3  # J/kg; a parcel that only touches the environment's curve has no buoyant layer
 

@@ -3,9 +3,9 @@
 "LCL" and "LR" mark the equations of his papers on the condensation level and on lapse rates.
 """
 
-from ..compiler.elementary import NAN, exp, log, where
-from ..compiler.jit import formula
 from .atmosphere import STANDARD_GRAVITY
+from .elementary import NAN, exp, log, where
+from .marks import formula
 
 _CPD, _RD, _RV, _LV, _EPSILON = 1005.7, 287.0, 461.5, 2.5e6, 0.622
 _A = 6.461e-4  # γ/(γ - 1) Rv/lv of dry air, 1/K

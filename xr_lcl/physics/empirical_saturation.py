@@ -2,9 +2,9 @@
 
 import math
 
-from ..compiler.elementary import exp, log, sqrt
-from ..compiler.jit import formula
 from .atmosphere import ZERO_CELSIUS
+from .elementary import exp, log, sqrt
+from .marks import formula
 
 
 @formula

@@ -1,8 +1,8 @@
 """Measures of humidity: Tsonis (2007), section 7.1.1."""
 
-from ..compiler.elementary import NAN, at_most, exp, where
-from ..compiler.jit import formula
 from .atmosphere import Constants
+from .elementary import NAN, at_most, exp, where
+from .marks import formula
 from .saturation import log_or_dry
 
 

@@ -1,8 +1,8 @@
 """Rates at which rising air cools, in K/km."""
 
-from ..compiler.jit import formula
 from .atmosphere import Constants
 from .humidity import mass_fraction
+from .marks import formula
 from .properties import gas_constant, heat_capacity
 from .saturation import latent_heat, saturation_exponent
 

@@ -3,10 +3,10 @@
 Masses are per unit mass of dry air: r of vapour, rl of condensate and rt of both.
 """
 
-from ..compiler.elementary import NAN, at_most, exp, log, where
-from ..compiler.jit import formula
 from .atmosphere import Constants, Phase
+from .elementary import NAN, at_most, exp, log, where
 from .humidity import log_vapor_pressure, mixing_ratio_at
+from .marks import formula
 from .saturation import latent_heat, log_saturation, saturation_exponent, saturation_temperature
 from .wet_bulb import improve
 

@@ -1,9 +1,9 @@
 """Properties of unsaturated moist air: Tsonis (2007), sections 7.1.2 to 7.2.3."""
 
-from ..compiler.elementary import exp, log
-from ..compiler.jit import formula
 from .atmosphere import Constants
+from .elementary import exp, log
 from .humidity import mixing_ratio
+from .marks import formula
 from .saturation import latent_heat
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.elementary import NAN, at_least, at_most, exp, fma, log, where
-from ..compiler.jit import formula
 from .atmosphere import Constants
+from .elementary import NAN, at_least, at_most, exp, fma, log, where
 from .humidity import mixing_ratio, mixing_ratio_at
+from .marks import formula
 from .properties import gas_constant, heat_capacity
 from .saturation import latent_heat, log_saturation, saturation_exponent
 

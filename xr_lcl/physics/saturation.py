@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ..compiler.elementary import NAN, at_least, at_most, exp, log, where
-from ..compiler.jit import formula
 from .atmosphere import Phase
+from .elementary import NAN, at_least, at_most, exp, log, where
+from .marks import formula
 
 # Stands for ln 0. Its exp is 0, yet dry air gives the limits of formulas in place of 0 × ∞.
 LOG_DRY = -800.0
@@ -75,8 +75,3 @@ def log_blend(T: float, log_liquid: float, log_ice: float, blend: Blend) -> floa
     w = at_least(at_most((T - blend.cold) / (blend.warm - blend.cold), 1.0), 0.0)
     w = where(T >= blend.warm, 1.0, where(blend.squared > 0.0, w * w, w))
     return log_liquid + log(w + (1.0 - w) * exp(log_ice - log_liquid))
-
-
-@formula
-def exponential(log_x: float) -> float:
-    return exp(log_x)

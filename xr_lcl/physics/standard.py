@@ -2,9 +2,9 @@
 
 import math
 
-from ..compiler.elementary import NAN, at_least, at_most, exp, log, where
-from ..compiler.jit import formula
 from .atmosphere import STANDARD_GRAVITY
+from .elementary import NAN, at_least, at_most, exp, log, where
+from .marks import formula
 
 _R = 287.05287  # J/(kg K), of the ISO 2533 atmosphere
 _EARTH_RADIUS = 6.371e6  # m

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from ..compiler.elementary import NAN, at_most, exp, fma, log, where
-from ..compiler.jit import formula
 from .atmosphere import ZERO_CELSIUS, Constants
+from .elementary import NAN, at_most, exp, fma, log, where
 from .empirical_saturation import bolton_dewpoint, bolton_liquid
 from .humidity import mixing_ratio_at
+from .marks import formula
 from .saturation import latent_heat
 
 # Bolton's constants, from the appendix. The formulas were fitted with them.

@@ -3,10 +3,10 @@
 (cpd + r cpv)(T - Tw) = L(Tw)(rs(Tw) - r)
 """
 
-from ..compiler.elementary import at_least, at_most, exp, where
-from ..compiler.jit import formula
 from .atmosphere import Constants, Phase
+from .elementary import at_least, at_most, exp, where
 from .humidity import log_vapor_pressure, mixing_ratio_at
+from .marks import formula
 from .saturation import latent_heat, log_saturation, saturation_exponent, saturation_temperature
 
 
