@@ -7,7 +7,7 @@ import xarray as xr
 
 import xr_lcl
 from xr_lcl.air.declare import FIELDS
-from xr_lcl.inputs import producers
+from xr_lcl.inputs.meaning import names as producers
 
 from .helpers import ROOT, call
 

@@ -19,10 +19,10 @@ from .fields import (
 from .fields import convection as convective
 from .fields import sensitivity as response
 from .fields.humidity import Over
-from .inputs.cures import Request, explained
-from .inputs.discovery import Discovery
-from .inputs.producers import LEVELS, SURFACE
-from .inputs.sources import Value
+from .inputs.advice.explain import Request, explained
+from .inputs.choice.choose import Discovery
+from .inputs.choice.sources import Value
+from .inputs.meaning.names import LEVELS, SURFACE
 from .physics.atmosphere import Atmosphere
 
 if TYPE_CHECKING:

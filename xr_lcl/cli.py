@@ -16,7 +16,7 @@ from typing import Any
 from . import __version__
 from .accessor import Keywords, MoistAir
 from .errors import InputError, SuspectDataWarning
-from .inputs.cures import cure_of
+from .inputs.advice.explain import cure_of
 from .io.reading import open_files
 from .io.writing import check_target, prepare, write
 

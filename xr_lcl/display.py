@@ -7,9 +7,9 @@ from html import escape
 from .air.air import Air
 from .air.declare import FIELDS, derivable
 from .errors import InputError
-from .inputs.cures import Request, explained
-from .inputs.discovery import Discovery
-from .inputs.producers import LEVELS, SURFACE
+from .inputs.advice.explain import Request, explained
+from .inputs.choice.choose import Discovery
+from .inputs.meaning.names import LEVELS, SURFACE
 from .physics.atmosphere import EARTH
 
 _HEADINGS = ("role", "variable", "unit", "why")

@@ -10,9 +10,9 @@ from ..engine.checks import Watch
 from ..engine.nodes import Call, Input, Node, Operand
 from ..engine.reading import LEAST_Q, LEAST_RH, MOST_RH, SLACK, Conversion
 from ..errors import check_option
-from ..inputs.discovery import Discovery
+from ..inputs.choice.choose import Discovery
+from ..inputs.choice.sources import Source
 from ..inputs.roles import HUMIDITY, NEED_PRESSURE, RH_OVER
-from ..inputs.sources import Source
 from ..inputs.units import Measure
 from ..physics import saturation
 from ..physics.atmosphere import Atmosphere

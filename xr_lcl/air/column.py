@@ -6,9 +6,9 @@ from ..engine import ordering
 from ..engine.nodes import Node, Operand, constant, exp, masked
 from ..errors import InputError
 from ..inputs import units
-from ..inputs.producers import LEVELS
+from ..inputs.choice.sources import Source
+from ..inputs.meaning.names import LEVELS
 from ..inputs.roles import HUMIDITY
-from ..inputs.sources import Source
 from ..physics import columns, properties
 from ..physics.elementary import INF, NAN
 from .air import HEIGHTS, HUGE, Air

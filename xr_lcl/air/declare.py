@@ -10,8 +10,8 @@ import xarray as xr
 
 from ..engine.results import Result, evaluate
 from ..errors import InputError
-from ..inputs.cures import Request, explained
-from ..inputs.discovery import Discovery
+from ..inputs.advice.explain import Request, explained
+from ..inputs.choice.choose import Discovery
 from .air import Air
 
 P = ParamSpec("P")

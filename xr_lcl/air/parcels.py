@@ -7,8 +7,8 @@ import xarray as xr
 from ..engine.nodes import Node
 from ..engine.results import Result
 from ..errors import InputError
-from ..inputs.cures import Request, explained
-from ..inputs.discovery import Discovery
+from ..inputs.advice.explain import Request, explained
+from ..inputs.choice.choose import Discovery
 from ..inputs.roles import ROLE_ATTRIBUTE
 from ..physics import cloud_levels, humidity, properties
 from ..physics import processes as physics

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from ..inputs.sources import Source
+from ..inputs.choice.sources import Source
 from ..physics.atmosphere import Atmosphere, Constants, Phase
 from ..physics.marks import Formula, form
 from . import arithmetic

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..inputs.sources import Source
+from ..inputs.choice.sources import Source
 from ..physics.marks import FLAG_BITS, Formula, form, name_of
 from ..physics.pseudoadiabat import Pseudoadiabats
 from .checks import Watch

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..inputs.align import Frame, align
-from ..inputs.sources import Source
+from ..inputs.choice.align import Frame, align
+from ..inputs.choice.sources import Source
 from .blocks import Array, run
 from .checks import warn
 from .nodes import Node, sources_of

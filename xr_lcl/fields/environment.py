@@ -2,7 +2,7 @@
 
 from ..air import Air, Column, Result, field, log
 from ..air.papers import DAIDZIC_LAPSE, TSONIS
-from ..inputs.sources import Value
+from ..inputs.choice.sources import Value
 from ..physics import cloud_levels, columns, humidity, lapse_rates, saturation
 from ..physics.atmosphere import EARTH, ZERO_CELSIUS
 

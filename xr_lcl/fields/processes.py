@@ -19,7 +19,7 @@ from ..air.papers import DAVIES_JONES, TSONIS
 from ..air.parcels import ascent, other_air, state_results
 from ..errors import InputError, check_option
 from ..inputs import units
-from ..inputs.sources import Value
+from ..inputs.choice.sources import Value
 from ..inputs.variables import Quantity, magnitude, unit_of
 from ..physics import humidity, lapse_rates
 from ..physics import processes as physics

@@ -12,8 +12,8 @@ from ..air.papers import DAIDZIC_LAPSE
 from ..engine import arithmetic
 from ..errors import InputError, check_option
 from ..inputs import units
+from ..inputs.choice.sources import Value
 from ..inputs.roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES
-from ..inputs.sources import Value
 from ..physics.atmosphere import CONSTANT_NAMES
 from ..physics.elementary import INF
 

@@ -13,8 +13,8 @@ from ..air.declare import as_dataset, compute
 from ..air.papers import DAIDZIC_LAPSE
 from ..engine.reading import SLACK
 from ..inputs import units
-from ..inputs.cures import Request
-from ..inputs.sources import Value
+from ..inputs.advice.explain import Request
+from ..inputs.choice.sources import Value
 from ..inputs.variables import unit_of
 from ..physics import standard as physics
 

@@ -14,8 +14,8 @@ import cfgrib
 import xarray as xr
 
 from ..errors import InputError
-from ..inputs.producers import IDS
-from ..inputs.wording import SCREEN_HEIGHT
+from ..inputs.meaning.names import IDS
+from ..inputs.meaning.wording import SCREEN_HEIGHT
 
 _LOG_SURFACE_PRESSURE = 152
 _ALOFT = ("isobaricInhPa", "hybrid", "generalVerticalLayer")

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from ..errors import InputError
-from .roles import HUMIDITIES
+from ...errors import InputError
+from ..roles import HUMIDITIES
 
 R = TypeVar("R")
 E = TypeVar("E", bound=InputError)

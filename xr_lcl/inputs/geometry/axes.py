@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from . import units
-from .variables import attribute, peek, unit_of
+from .. import units
+from ..variables import attribute, peek, unit_of
 
 ISOBARIC, ABOVE_GROUND, MODEL, UNDERGROUND = "isobaric", "above ground", "model", "underground"
 

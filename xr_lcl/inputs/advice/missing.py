@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from ..errors import InputError
-from . import evidence, vertical
-from .cures import curable
-from .producers import ANY, LEVELS, RH, SURFACE, P, Q, T
-from .roles import HUMIDITIES, HUMIDITY, ROLES, fits_role
-from .survey import FIXED, Candidate, Survey
+from ...errors import InputError
+from ..geometry import axes as vertical
+from ..geometry.locate import FIXED, Candidate, Survey
+from ..meaning import describe as evidence
+from ..meaning.names import ANY, LEVELS, RH, SURFACE, P, Q, T
+from ..roles import HUMIDITIES, HUMIDITY, ROLES, fits_role
+from .explain import curable
 
 _MOST_LISTED = 6
 

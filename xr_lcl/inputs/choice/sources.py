@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError, UnitError
-from ..physics.atmosphere import STANDARD_GRAVITY, Atmosphere, is_earth
-from . import units
-from .cures import curable
-from .evidence import GIVEN, identify
-from .producers import Meaning
-from .roles import HUMIDITIES
-from .survey import EVERYWHERE, Candidate, Place, Survey
-from .units import Measure
-from .variables import Quantity, attribute, quantity_of
-from .vertical import ISOBARIC
+from ...errors import InputError, UnitError
+from ...physics.atmosphere import STANDARD_GRAVITY, Atmosphere, is_earth
+from .. import units
+from ..advice.explain import curable
+from ..geometry.axes import ISOBARIC
+from ..geometry.locate import EVERYWHERE, Candidate, Place, Survey
+from ..meaning.describe import GIVEN, identify
+from ..meaning.names import Meaning
+from ..roles import HUMIDITIES
+from ..units import Measure
+from ..variables import Quantity, attribute, quantity_of
 
 # What an input may be: a variable's name, a string such as "850 hPa", or an array with a unit.
 Value = str | xr.DataArray | Quantity[Any]

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from . import evidence, vertical
-from .evidence import AXIS, MARKED, STANDARD_AXIS
-from .producers import ANY, LEVELS, LEVELS_ALOFT, SURFACE, Meaning, P, T, Z
-from .roles import ROLE_ATTRIBUTE, ROLES, fits_role
-from .variables import attribute, unit_of
-from .wording import SCREEN_HEIGHT
+from ..meaning import describe as evidence
+from ..meaning.describe import AXIS, MARKED, STANDARD_AXIS
+from ..meaning.names import ANY, LEVELS, LEVELS_ALOFT, SURFACE, Meaning, P, T, Z
+from ..meaning.wording import SCREEN_HEIGHT
+from ..roles import ROLE_ATTRIBUTE, ROLES, fits_role
+from ..variables import attribute, unit_of
+from . import axes as vertical
 
 FIXED = "fixed"  # one level other than the screen's, as in T850 or at 100 m
 EVERYWHERE = "everywhere"  # the place of a constant, or of an array without dimensions

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError
-from . import units, vertical
-from .producers import SURFACE
+from ...errors import InputError
+from .. import units
+from ..geometry import axes as vertical
+from ..geometry.locate import EVERYWHERE, FIXED
+from ..meaning.names import SURFACE
+from ..variables import magnitude, peek
 from .sources import Source
-from .survey import EVERYWHERE, FIXED
-from .variables import magnitude, peek
 
 _CURE = "Rename, select or interpolate so that they match; xr_lcl does not guess how."
 

@@ -7,16 +7,17 @@ from typing import NamedTuple, cast
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError
-from ..physics.atmosphere import Atmosphere
-from . import units, vertical
+from ...errors import InputError
+from ...physics.atmosphere import Atmosphere
+from .. import units
+from ..choice.pairing import strongest
+from ..choice.sources import convert
+from ..meaning.describe import DERIVED, NAMED
+from ..meaning.names import LEVELS, SURFACE, P, Z
+from ..variables import attribute, peek
+from . import axes as vertical
 from .derived import derived, in_si, numbers
-from .evidence import DERIVED, NAMED
-from .pairing import strongest
-from .producers import LEVELS, SURFACE, P, Z
-from .sources import convert
-from .survey import Candidate, Place, Survey
-from .variables import attribute, peek
+from .locate import Candidate, Place, Survey
 
 _IMPOSSIBLE = 1e30
 

@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from .producers import DD, PHRASES, RH, TD, TF, P, Q, R, T, Z
+from .names import DD, PHRASES, RH, TD, TF, P, Q, R, T, Z
 
 SCREEN_HEIGHT = 3.0  # m, at most
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Hashable
 import numpy as np
 import xarray as xr
 
-from .evidence import DERIVED
-from .roles import ROLES
-from .sources import convert
-from .survey import Candidate, Place, Survey
-from .units import Measure
-from .variables import magnitude
+from ..choice.sources import convert
+from ..meaning.describe import DERIVED
+from ..roles import ROLES
+from ..units import Measure
+from ..variables import magnitude
+from .locate import Candidate, Place, Survey
 
 
 def numbers(variable: xr.Variable) -> xr.Variable:

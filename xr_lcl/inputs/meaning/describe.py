@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from . import producers, wording
-from .producers import ANY, SURFACE, Meaning, P, T, Z
-from .roles import HUMIDITIES, fits_role
-from .units import squash
-from .variables import attribute, unit_of
+from ..roles import HUMIDITIES, fits_role
+from ..units import squash
+from ..variables import attribute, unit_of
+from . import names as producers
+from . import wording
+from .names import ANY, SURFACE, Meaning, P, T, Z
 from .wording import Wording
 
 # Strength of evidence; less is stronger.

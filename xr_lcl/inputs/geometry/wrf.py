@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from . import units
+from .. import units
+from ..meaning.describe import NAMED
+from ..meaning.names import P, T, Z
 from .derived import derived, in_si
-from .evidence import NAMED
-from .producers import P, T, Z
-from .survey import Survey
+from .locate import Survey
 
 # WRF's own constants, which its fields were made with.
 _THETA, _P0, _KAPPA, _G = 300.0, 1e5, 2 / 7, 9.81

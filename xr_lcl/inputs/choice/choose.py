@@ -8,21 +8,23 @@ from typing import Any, NoReturn
 
 import xarray as xr
 
-from ..errors import InputError, check_option
-from ..physics.atmosphere import EARTH, Atmosphere
-from . import evidence, units, vertical
-from .cures import Request, curable
-from .evidence import GIVEN, MARKED
-from .missing import ambiguous, missing
-from .model_levels import add_model_levels
+from ...errors import InputError, check_option
+from ...physics.atmosphere import EARTH, Atmosphere
+from .. import units
+from ..advice.explain import Request, curable
+from ..advice.missing import ambiguous, missing
+from ..geometry import axes as vertical
+from ..geometry.locate import FIXED, Candidate, Place, Survey
+from ..geometry.model_levels import add_model_levels
+from ..geometry.wrf import add_wrf
+from ..meaning import describe as evidence
+from ..meaning.describe import GIVEN, MARKED
+from ..meaning.names import LEVELS, SURFACE, P, T, Z
+from ..roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES, RH_OVER, ROLES
+from ..units import Measure
+from .columns import find_vertical, no_vertical
 from .pairing import AirSet, Pairing, plausible, strongest
-from .producers import LEVELS, SURFACE, P, T, Z
-from .profiles import find_vertical, no_vertical
-from .roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES, RH_OVER, ROLES
 from .sources import Source, given, make_source
-from .survey import FIXED, Candidate, Place, Survey
-from .units import Measure
-from .wrf import add_wrf
 
 _GROUND = {"surface_pressure": P, "surface_height": Z}
 

@@ -5,12 +5,13 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from . import units, vertical
-from .evidence import AXIS, STANDARD, STANDARD_AXIS
-from .producers import ANY, LEVELS, SURFACE, P, T, Z
-from .roles import HUMIDITIES, NEED_PRESSURE, fits_role
-from .survey import EVERYWHERE, FIXED, Candidate, Survey
-from .variables import attribute, peek
+from .. import units
+from ..geometry import axes as vertical
+from ..geometry.locate import EVERYWHERE, FIXED, Candidate, Survey
+from ..meaning.describe import AXIS, STANDARD, STANDARD_AXIS
+from ..meaning.names import ANY, LEVELS, SURFACE, P, T, Z
+from ..roles import HUMIDITIES, NEED_PRESSURE, fits_role
+from ..variables import attribute, peek
 
 _MAST = 10.0  # m; up to here the surface's pressure will do
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Hashable, Iterable
 from typing import NoReturn
 
-from ..errors import InputError
-from . import vertical
-from .cures import curable
+from ...errors import InputError
+from ..advice.explain import curable
+from ..geometry import axes as vertical
+from ..geometry.locate import FIXED, Candidate, Survey
+from ..meaning.names import ANY, LEVELS, SONDE_NAMES, SURFACE, Z
+from ..variables import attribute
 from .pairing import AirSet
-from .producers import ANY, LEVELS, SONDE_NAMES, SURFACE, Z
-from .survey import FIXED, Candidate, Survey
-from .variables import attribute
 
 
 def find_vertical(air: AirSet, survey: Survey, given: Iterable[Candidate]) -> Hashable | None:

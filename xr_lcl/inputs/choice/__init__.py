@@ -1,0 +1,1 @@
+"""Stage three: which variables describe one air, and how they line up."""
