@@ -8,8 +8,7 @@ from .errors import InputError, SuspectDataWarning, UnitError
 from .fields.standard import normal_gravity, standard_atmosphere
 from .physics.atmosphere import EARTH, Atmosphere
 from .sample import sample
-
-__version__ = "0.1.0"
+from .version import __version__ as __version__
 
 __all__ = [
     "EARTH",

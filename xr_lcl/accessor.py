@@ -1,7 +1,7 @@
 """MoistAir, the `.moist` accessor: the table of contents."""
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import xarray as xr
 
@@ -19,14 +19,16 @@ from .fields import (
 from .fields import convection as convective
 from .fields import sensitivity as response
 from .fields.humidity import Over
-from .inputs.advice.explain import Request, explained
-from .inputs.choice.choose import Discovery
-from .inputs.choice.sources import Value
+from .inputs.advice.explain import explained
+from .inputs.geometry.given import Value
 from .inputs.meaning.names import LEVELS, SURFACE
+from .inputs.request import Request
+from .inputs.resolve import resolve
 from .physics.atmosphere import Atmosphere
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from metpy.plots import SkewT
 
 
 class Keywords(TypedDict, total=False):
@@ -98,7 +100,7 @@ frost_point, relative_humidity, wet_bulb
     @property
     def sources(self) -> dict[str, str]:
         """The name of the variable that plays each role."""
-        return explained(self._request, lambda request: Discovery(request).names())
+        return explained(self._request, lambda request: resolve(request).names())
 
     def _with(self, request: Request) -> "MoistAir":
         air = type(self)()
@@ -111,14 +113,16 @@ frost_point, relative_humidity, wet_bulb
     def _repr_html_(self) -> str:
         return display.html(self._request)
 
-    def plot(self, *, parcel: convective.Start = "surface", figure: "Figure | None" = None) -> Any:
+    def plot(
+        self, *, parcel: convective.Start = "surface", figure: "Figure | None" = None
+    ) -> "SkewT":
         """Draw a skew-T of one column with its parcel, and return MetPy's SkewT.
 
         It needs the `plot` extra. `parcel` is as for `parcel_profile`.
         """
         from .plot import skew_t  # matplotlib is optional
 
-        return skew_t(self, parcel, figure)
+        return skew_t(self._request, parcel, figure)
 
     lcl = cloud_levels.lcl
     lcl_state = cloud_levels.lcl_state
@@ -190,7 +194,7 @@ frost_point, relative_humidity, wet_bulb
     uncertainty = response.uncertainty
 
 
-def _known(keywords: Mapping[str, Any]) -> Mapping[str, Any]:
+def _known(keywords: Keywords) -> Keywords:
     if unknown := sorted(keywords.keys() - Keywords.__optional_keys__):
         raise TypeError(
             f"MoistAir has no keyword {unknown[0]!r}. "

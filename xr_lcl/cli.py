@@ -13,12 +13,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from . import __version__
 from .accessor import Keywords, MoistAir
 from .errors import InputError, SuspectDataWarning
 from .inputs.advice.explain import cure_of
 from .io.reading import open_files
 from .io.writing import check_target, prepare, write
+from .version import __version__
 
 _USING = [key for key in Keywords.__annotations__ if key not in ("units", "atmosphere")]
 
@@ -143,7 +143,7 @@ def _keywords(pairs: Sequence[str]) -> dict[str, Any]:
 def _in_flags(error: InputError) -> str:
     """An error's message, with its cure in the words of the command line."""
     message = str(error).replace("ds.moist.surface or ds.moist.levels", "--surface or --levels")
-    if cure := cure_of(error):
+    if cure := dict(cure_of(error)):
         pairs = {f"units.{name}": unit for name, unit in cure.pop("units", {}).items()}
         flags = " ".join(f"--using {shlex.quote(f'{k}={v}')}" for k, v in (cure | pairs).items())
         message = "\n".join([*message.splitlines()[:-1], f"    {flags}"])

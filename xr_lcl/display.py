@@ -7,9 +7,11 @@ from html import escape
 from .air.air import Air
 from .air.declare import FIELDS, derivable
 from .errors import InputError
-from .inputs.advice.explain import Request, explained
-from .inputs.choice.choose import Discovery
+from .inputs.advice.explain import explained
+from .inputs.choice.choose import Choice
 from .inputs.meaning.names import LEVELS, SURFACE
+from .inputs.request import Request
+from .inputs.resolve import resolve
 from .physics.atmosphere import EARTH
 
 _HEADINGS = ("role", "variable", "unit", "why")
@@ -26,19 +28,19 @@ class _Section:
 
 def _sections(request: Request) -> list[_Section]:
     try:
-        discovery = Discovery(request)
+        inputs = resolve(request)
     except InputError:
         return [_section("", request)]
-    sides = {air.side == LEVELS for air in discovery.air_sets}
+    sides = {air.side == LEVELS for air in inputs.air_sets}
     if request.side is not None or len(sides) < 2:
         return [_section(f".{request.side}" if request.side else "", request)]
     apart = [_section(f".{side}", request.on(side)) for side in (SURFACE, LEVELS)]
-    return [*apart, _Section("Both together, for columns", fields=_fields(discovery))]
+    return [*apart, _Section("Both together, for columns", fields=_fields(inputs))]
 
 
 def _section(title: str, request: Request) -> _Section:
     def needs(request: Request) -> None:
-        air = Air(Discovery(request))
+        air = Air(resolve(request))
         _ = air.T, air.log_rh, air.p
 
     section = _Section(title)
@@ -47,30 +49,30 @@ def _section(title: str, request: Request) -> _Section:
     except InputError as error:
         section.problem = str(error)
     try:
-        discovery = Discovery(request)
-        section.fields = _fields(discovery)
-        for role, found in discovery.in_use().items():
+        inputs = resolve(request)
+        section.fields = _fields(inputs)
+        for role, found in inputs.in_use().items():
             why = found.why
             if role == "relative_humidity":
-                why += "; over {}, {}".format(*discovery.rh_over())
+                why += "; over {}, {}".format(*inputs.rh_over())
             section.rows.append(
                 (role, found.name, "missing" if found.unit is None else found.unit[:30], why)
             )
-        if discovery.air_sets and discovery.vertical is not None:
+        if inputs.air_sets and inputs.vertical is not None:
             section.rows.append(
-                ("vertical", str(discovery.vertical), "", "the dimension of the levels")
+                ("vertical", str(inputs.vertical), "", "the dimension of the levels")
             )
-        if discovery.atmosphere != EARTH:
+        if inputs.atmosphere != EARTH:
             section.rows.append(("atmosphere", "not EARTH", "", "given"))
     except InputError:
         pass  # the problem above already says why
     return section
 
 
-def _fields(discovery: Discovery) -> list[str]:
+def _fields(inputs: Choice) -> list[str]:
     def works(name: str) -> bool:
         try:
-            FIELDS[name].recipe(Air(discovery))
+            FIELDS[name].recipe(Air(inputs))
         except InputError:
             return False
         return True

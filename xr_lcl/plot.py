@@ -1,47 +1,54 @@
 """The skew-T of one column."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from .air.air import Air
-from .air.declare import as_dataset, compute
+from .air.declare import as_dataset, compute, run
 from .air.parcels import state_results
 from .engine.results import Result
 from .errors import InputError
 from .fields.convection import Start, column_and_parcel
+from .inputs.request import Request
 from .inputs.roles import ROLES
 from .inputs.variables import magnitude
 from .physics.atmosphere import ZERO_CELSIUS
 
 if TYPE_CHECKING:
-    from .accessor import MoistAir
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from metpy.plots import SkewT
+
+Values = NDArray[np.float64]
 
 _TOP = 100.0  # hPa
 
 
-def skew_t(air: "MoistAir", parcel: Start, figure: Any) -> Any:
+def skew_t(request: Request, parcel: Start, figure: "Figure | None") -> "SkewT":
     try:
         import matplotlib.pyplot as plt
         from metpy.plots import SkewT
     except ImportError as error:
         raise ImportError('plot() needs MetPy. In the clone, run: pip install ".[plot]"') from error
 
-    (p, T, Td, Tv), start = _sounding(air, parcel)
-    convection = air.convection(parcel=parcel).compute()
+    (p, T, Td, Tv), start = _sounding(request, parcel)
+    convection = run(request, "convection", parcel=parcel).compute()
     numbers = {name: _values(array).item() for name, array in convection.items()}
     if np.isnan(numbers["cape"]):
         raise InputError(
             "The column has too few levels with data to lift a parcel. Select another."
         )
     path = np.geomspace(start["pressure"].item() / 100, max(p[-1], _TOP), 400)
-    keywords = {k: v for k, v in air._request.keywords.items() if k == "atmosphere"}
-    lifted = type(air)(start, **keywords).lift(
-        xr.DataArray(path, dims="path", attrs={"units": "hPa"})
+    keywords, to = (
+        {"atmosphere": request.atmosphere},
+        xr.DataArray(path, dims="path", attrs={"units": "hPa"}),
     )
-    parcel_T = lifted["temperature"].values - ZERO_CELSIUS
-    parcel_Tv = type(air)(lifted, **keywords).virtual_temperature().values - ZERO_CELSIUS
+    lifted = run(Request(start, keywords), "lift", to=to)
+    virtual = run(Request(lifted, keywords), "virtual_temperature")["virtual_temperature"]
+    parcel_T, parcel_Tv = (x.values - ZERO_CELSIUS for x in (lifted["temperature"], virtual))
     around = np.interp(-np.log(path), -np.log(p), Tv)
 
     skew = SkewT(
@@ -75,7 +82,7 @@ def skew_t(air: "MoistAir", parcel: Start, figure: Any) -> Any:
     return skew
 
 
-def _mark_levels(axes: Any, levels: dict[str, float]) -> None:
+def _mark_levels(axes: "Axes", levels: dict[str, float]) -> None:
     """Label levels beside the diagram, from the bottom up and clear of one another."""
     across, label_at = axes.get_yaxis_transform(), np.inf
     for name, level in levels.items():
@@ -89,11 +96,11 @@ def _mark_levels(axes: Any, levels: dict[str, float]) -> None:
             )
 
 
-def _values(array: xr.DataArray) -> Any:
+def _values(array: xr.DataArray) -> Values:
     return magnitude(array.variable).values
 
 
-def _sounding(air: "MoistAir", parcel: Start) -> tuple[list[Any], xr.Dataset]:
+def _sounding(request: Request, parcel: Start) -> tuple[list[Values], xr.Dataset]:
     """p in hPa, and T, Td and Tv in °C, of the levels in use; and the parcel at its start."""
 
     def recipe(air: Air) -> dict[str, Result]:
@@ -104,7 +111,7 @@ def _sounding(air: "MoistAir", parcel: Start) -> tuple[list[Any], xr.Dataset]:
         results = {name: Result(node, "1", name, "") for name, node in nodes.items()}
         return results | state_results(start.T, start.p, start.q, "", "")
 
-    found = as_dataset(compute(air._request, {"plot": recipe}))
+    found = as_dataset(compute(request, {"plot": recipe}))
     if several := {dim: size for dim, size in found["pressure"].sizes.items() if size != 1}:
         choice = ", ".join(f"{dim}=0" for dim in several)
         raise InputError(

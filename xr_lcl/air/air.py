@@ -10,7 +10,7 @@ from ..engine.checks import Watch
 from ..engine.nodes import Call, Input, Node, Operand
 from ..engine.reading import LEAST_Q, LEAST_RH, MOST_RH, SLACK, Conversion
 from ..errors import check_option
-from ..inputs.choice.choose import Discovery
+from ..inputs.choice.choose import Choice
 from ..inputs.choice.sources import Source
 from ..inputs.roles import HUMIDITY, NEED_PRESSURE, RH_OVER
 from ..inputs.units import Measure
@@ -44,10 +44,10 @@ class Air(State):
     """What a field is written against. One is made for each field of each call."""
 
     def __init__(
-        self, discovery: Discovery, changes: Changes | None = None, parent: "Air | None" = None
+        self, inputs: Choice, changes: Changes | None = None, parent: "Air | None" = None
     ) -> None:
-        self.discovery, self.changes = discovery, changes or Changes()
-        super().__init__(self.changes.atmosphere or discovery.atmosphere)
+        self.inputs, self.changes = inputs, changes or Changes()
+        super().__init__(self.changes.atmosphere or inputs.atmosphere)
         self.root: Air = self if parent is None else parent.root
         self._optionals: dict[str, Operand] = {}
         self._vapors: dict[tuple[Operand, Operand], tuple[Node, ...]] = {}
@@ -56,9 +56,9 @@ class Air(State):
         self.notes: dict[str, str] = {}
         self.vertical: Hashable = None
 
-    def beside(self, discovery: Discovery) -> "Air":
+    def beside(self, inputs: Choice) -> "Air":
         """Other air that takes part in the same field."""
-        return Air(discovery, self.changes, self)
+        return Air(inputs, self.changes, self)
 
     def read(self, source: Source, limits: Range | None = None, *, needed: bool = True) -> Node:
         """A source in SI, NaN where it is impossible. Only one that is needed warns."""
@@ -73,7 +73,7 @@ class Air(State):
         self, name: str, value: object, measure: Measure, example: str, limits: Range
     ) -> Node:
         """A method's argument in SI."""
-        return self.read(self.discovery.argument(name, value, [measure], example), limits)
+        return self.read(self.inputs.argument(name, value, [measure], example), limits)
 
     def _nudged(self, role: str, node: N) -> N | Node:
         return self.changes.nudges[role](node) if role in self.changes.nudges else node
@@ -85,7 +85,7 @@ class Air(State):
             atmosphere.temperature_range,
             atmosphere.pressure_range,
         )
-        if role == "surface_pressure" or (role == "pressure" and self.discovery.near_surface):
+        if role == "surface_pressure" or (role == "pressure" and self.inputs.near_surface):
             return atmosphere.surface_pressure_range
         return {
             "pressure": (max(least_p, TINY), most_p),
@@ -103,32 +103,32 @@ class Air(State):
 
     @cached_property
     def T(self) -> Node:  # type: ignore[override]
-        return self.read(self.discovery.require("temperature"))
+        return self.read(self.inputs.require("temperature"))
 
     @cached_property
     def p(self) -> Node:  # type: ignore[override]
-        return self.read(self.discovery.require("pressure"))
+        return self.read(self.inputs.require("pressure"))
 
     @cached_property
     def z(self) -> Node:
-        return self.read(self.discovery.require("height"))
+        return self.read(self.inputs.require("height"))
 
     @cached_property
     def g(self) -> Operand:  # type: ignore[override]
         return self.gravity_or(self.atmosphere.g)
 
     def gravity_or(self, default: float) -> Operand:
-        source = self.discovery.find("gravity")
+        source = self.inputs.find("gravity")
         return self._nudged("gravity", default) if source is None else self.read(source)
 
     @cached_property
     def rl(self) -> Operand:
-        source = self.discovery.find("condensate")
+        source = self.inputs.find("condensate")
         return 0.0 if source is None else self.read(source)
 
     @property
     def holds_ice(self) -> bool:
-        source = self.discovery.find("condensate")
+        source = self.inputs.find("condensate")
         return source is not None and source.candidate.variable.attrs.get("phase") == "ice"
 
     def log_saturation(
@@ -155,7 +155,7 @@ class Air(State):
         return (
             self.changes.humidity[0]
             if self.changes.humidity
-            else self.discovery.require(HUMIDITY).role
+            else self.inputs.require(HUMIDITY).role
         )
 
     @property
@@ -180,9 +180,9 @@ class Air(State):
     def humidity_value(self) -> Node:
         """The input humidity in SI."""
         if self.changes.humidity is None:
-            return self.read(self.discovery.require(HUMIDITY))
+            return self.read(self.inputs.require(HUMIDITY))
         kind, convert = self.changes.humidity
-        return self._nudged(kind, convert(Air(self.discovery, Changes(), self)))
+        return self._nudged(kind, convert(Air(self.inputs, Changes(), self)))
 
     def _read_vapor(self, *, pressure: bool, temperature: bool = False) -> tuple[Node, ...]:
         # Asking is what makes an input required, and its bad values worth a warning.
@@ -199,7 +199,7 @@ class Air(State):
         It is read only to tell whether the humidity is possible.
         """
         if role not in self._optionals:
-            source = self.discovery.optional(role)
+            source = self.inputs.optional(role)
             self._optionals[role] = NAN if source is None else self.read(source, needed=False)
         return self._optionals[role]
 
@@ -207,7 +207,7 @@ class Air(State):
         kind, value, source = (
             self.humidity_kind,
             self.humidity_value,
-            self.discovery.require(HUMIDITY),
+            self.inputs.require(HUMIDITY),
         )
         liquid = self.atm.liquid
         known = {"T": T, "p": p, "log_es": self.call(saturation.log_saturation, T, liquid)}
@@ -221,7 +221,7 @@ class Air(State):
             phase = self.atm.ice if kind == "frost_point" else liquid
             value, kind = self.call(saturation.log_saturation, value, phase), "log_vapor_pressure"
         if kind == "relative_humidity":
-            over = "liquid" if self.changes.humidity else self.discovery.rh_over()[0]
+            over = "liquid" if self.changes.humidity else self.inputs.rh_over()[0]
             known["log_reference"] = self.log_saturation(over, T=T)
             self.root.notes["input_rh_over"] = over
         vapor = self.bind(reading.READERS[kind], value, **known)

@@ -24,19 +24,19 @@ class Column(State):
 
     def __init__(self, air: Air, *, humid: bool, by_pressure: bool = True) -> None:
         super().__init__(air.atmosphere)
-        discovery = air.discovery
-        if discovery.side is None and (aloft := discovery.on(LEVELS)).air_sets:
-            discovery = aloft
-        self.levels = levels = air.beside(discovery)
-        air.root.vertical = self._dim = discovery.require_vertical()
+        inputs = air.inputs
+        if inputs.side is None and (aloft := inputs.on(LEVELS)).air_sets:
+            inputs = aloft
+        self.levels = levels = air.beside(inputs)
+        air.root.vertical = self._dim = inputs.require_vertical()
         self._humid = humid
-        screen = discovery.screen()
+        screen = inputs.screen()
         self._screen = None if screen is None else air.beside(screen)
 
-        if by_pressure or discovery.find("pressure") or self._height is None:
-            self._check_varies(discovery.require("pressure"))
+        if by_pressure or inputs.find("pressure") or self._height is None:
+            self._check_varies(inputs.require("pressure"))
             self.p_as_given = levels.p
-            ground = discovery.find("surface_pressure") if self._screen is None else None
+            ground = inputs.find("surface_pressure") if self._screen is None else None
             ps = self._screen.p if self._screen else INF if ground is None else levels.read(ground)
         else:
             self.p_as_given = self.call(ordering.stand_in_pressure, levels.read(self._height))
@@ -67,14 +67,14 @@ class Column(State):
 
     @cached_property
     def _height(self) -> Source | None:
-        discovery = self.levels.discovery
-        return discovery.find("height") or discovery.height_above_ground()
+        inputs = self.levels.inputs
+        return inputs.find("height") or inputs.height_above_ground()
 
     @cached_property
     def q(self) -> Node:  # type: ignore[override]
         if not self._humid:
             # Only to refine heights that are not given, and never at the cost of levels.
-            found = self.levels.discovery.find(HUMIDITY) if self._height is None else None
+            found = self.levels.inputs.find(HUMIDITY) if self._height is None else None
             if found is None or self._dim not in found.candidate.dims:
                 return constant(0.0)
         return self._gather(self.levels.q, self._screen.q if self._screen else NAN, 0.0)
@@ -95,11 +95,9 @@ class Column(State):
         """Height above the lowest level."""
         given: Operand = NAN
         if self._height is not None:
-            discovery = self.levels.discovery
+            inputs = self.levels.inputs
             ground = (
-                discovery.find("surface_height")
-                if self._screen and discovery.find("height")
-                else None
+                inputs.find("surface_height") if self._screen and inputs.find("height") else None
             )
             given = self._gather(
                 self.levels.read(self._height), NAN if ground is None else self.levels.read(ground)
@@ -119,7 +117,7 @@ class Column(State):
     def pressure_or_height(self, name: str, value: object) -> tuple[Node, bool]:
         """An argument that may be either, in SI, and whether it is a height."""
         measures = (units.PRESSURE, units.HEIGHT)
-        source = self.levels.discovery.argument(name, value, measures, "100 hPa")
+        source = self.levels.inputs.argument(name, value, measures, "100 hPa")
         self.check_flat(name, source)
         is_height = source.measure == units.HEIGHT
         return self.levels.read(source, HEIGHTS if is_height else (0.0, HUGE)), is_height

@@ -10,8 +10,10 @@ import xarray as xr
 
 from ..engine.results import Result, evaluate
 from ..errors import InputError
-from ..inputs.advice.explain import Request, explained
-from ..inputs.choice.choose import Discovery
+from ..inputs.advice.explain import explained
+from ..inputs.choice.choose import Choice
+from ..inputs.request import Request
+from ..inputs.resolve import resolve
 from .air import Air
 
 P = ParamSpec("P")
@@ -85,7 +87,7 @@ def compute(
     request: Request, recipes: Mapping[str, Recipe]
 ) -> dict[str, tuple[xr.Variable, xr.Coordinates]]:
     """Fields by name: one pass over the inputs for those at points, and one for columns."""
-    passes = explained(request, lambda request: _plan(Discovery(request), recipes))
+    passes = explained(request, lambda request: _plan(resolve(request), recipes))
     computed = {}
     for vertical, results in passes.items():
         variables, frame = evaluate(results, vertical)
@@ -93,11 +95,16 @@ def compute(
     return computed
 
 
-def _plan(discovery: Discovery, recipes: Mapping[str, Recipe]) -> dict[Hashable, dict[str, Result]]:
+def run(request: Request, name: str, **options: Any) -> xr.Dataset:
+    """One field by its name."""
+    return as_dataset(compute(request, {name: functools.partial(FIELDS[name].recipe, **options)}))
+
+
+def _plan(inputs: Choice, recipes: Mapping[str, Recipe]) -> dict[Hashable, dict[str, Result]]:
     passes: dict[Hashable, dict[str, Result]] = {}
     makers: dict[str, tuple[str, Hashable]] = {}
     for method, recipe in recipes.items():
-        air = Air(discovery)
+        air = Air(inputs)
         made = recipe(air)
         used = ", ".join(f"{source.role}: {source.candidate.name}" for source in air.used)
         notes = {"source_variables": used or "none", **air.notes}

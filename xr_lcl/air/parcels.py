@@ -7,8 +7,9 @@ import xarray as xr
 from ..engine.nodes import Node
 from ..engine.results import Result
 from ..errors import InputError
-from ..inputs.advice.explain import Request, explained
-from ..inputs.choice.choose import Discovery
+from ..inputs.advice.explain import explained
+from ..inputs.request import Request
+from ..inputs.resolve import resolve
 from ..inputs.roles import ROLE_ATTRIBUTE
 from ..physics import cloud_levels, humidity, properties
 from ..physics import processes as physics
@@ -33,13 +34,13 @@ def other_air(air: Air, name: str, other: object) -> Air:
     )
     if not isinstance(request, Request):
         raise InputError(f"{name} takes a Dataset or a MoistAir, not a {type(other).__name__}.")
-    atmosphere = air.discovery.atmosphere
+    atmosphere = air.inputs.atmosphere
     if request.keywords.get("atmosphere", atmosphere) != atmosphere:
         raise InputError(f"{name} has another Atmosphere. Give both the same one.")
 
     def read(request: Request) -> Air:
-        discovery = Discovery(request.using({"atmosphere": atmosphere}), is_argument=True)
-        second = Air(discovery, Changes(air.atmosphere), air)
+        inputs = resolve(request.using({"atmosphere": atmosphere}), is_argument=True)
+        second = Air(inputs, Changes(air.atmosphere), air)
         _ = second.T, second.p, second.q
         return second
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -54,7 +54,7 @@ def evaluate(
         fuse=math.prod(frame.sizes.values()) >= _WORTH_FUSING,
     )
     across = tuple(dim for dim in frame.sizes if dim != vertical)
-    arrays: Sequence[Any]  # NumPy's or dask's
+    arrays: Any  # a list of NumPy's or dask's
     if any(variable.chunks is not None for variable in variables):
         from .lazy import run_lazily  # dask.array is slow to import
 

@@ -10,7 +10,7 @@ from ..air.papers import DAVIES_JONES, ROMPS
 from ..air.parcels import ascent, other_air, state_results
 from ..engine.nodes import sources_of
 from ..errors import InputError, check_option
-from ..inputs.choice.sources import Value
+from ..inputs.geometry.given import Value
 from ..physics import cloud_levels, properties
 from ..physics import convection as physics
 from .cloud_levels import LCL_STANDARD_NAME

@@ -2,7 +2,7 @@
 
 from ..air import Air, Column, Result, field, log
 from ..air.papers import DAIDZIC_LAPSE, TSONIS
-from ..inputs.choice.sources import Value
+from ..inputs.geometry.given import Value
 from ..physics import cloud_levels, columns, humidity, lapse_rates, saturation
 from ..physics.atmosphere import EARTH, ZERO_CELSIUS
 
@@ -35,7 +35,7 @@ def layer_lapse_rate(air: Air, bottom: Value, top: Value) -> Result:
     for name, value in (("bottom", bottom), ("top", top)):
         level, is_height = column.pressure_or_height(name, value)
         if not is_height:
-            column.levels.discovery.require("pressure")
+            column.levels.inputs.require("pressure")
         heights.append(level if is_height else column.at(column.z, log(level)))
     below, above = (air.call(columns.interpolate, column.z, column.T, z) for z in heights)
     node = (below - above) / (heights[1] - heights[0]) * lapse_rates.PER_KM

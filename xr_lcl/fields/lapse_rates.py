@@ -16,7 +16,7 @@ Dewpoint = Literal["exact", "daidzic"]
 def dry_lapse_rate(air: Air) -> Result:
     """g / cpd, in K/km, wherever there is a temperature."""
     node = air.call(physics.unsaturated, q=0.0)
-    if air.discovery.air_sets and air.discovery.candidates("temperature"):
+    if air.inputs.air_sets and air.inputs.candidates("temperature"):
         node = masked(node, air.T)
     return Result(node, "K/km", "dry adiabatic lapse rate", f"{DAIDZIC_LAPSE}, (9)")
 

@@ -19,7 +19,7 @@ from ..air.papers import DAVIES_JONES, TSONIS
 from ..air.parcels import ascent, other_air, state_results
 from ..errors import InputError, check_option
 from ..inputs import units
-from ..inputs.choice.sources import Value
+from ..inputs.geometry.given import Value
 from ..inputs.variables import Quantity, magnitude, unit_of
 from ..physics import humidity, lapse_rates
 from ..physics import processes as physics
@@ -44,7 +44,7 @@ def lift(air: Air, to: Value | Sequence[str], *, process: Process = "pseudo") ->
         both evaporate what the air holds, and are then dry-adiabatic.
     """
     check_option("process", process, get_args(Process))
-    source = air.discovery.argument("to", _levels(air, to), [units.PRESSURE], "500 hPa")
+    source = air.inputs.argument("to", _levels(air, to), [units.PRESSURE], "500 hPa")
     p = air.read(dataclasses.replace(source, adds_dimensions=True))
     r = air.call(humidity.mixing_ratio, air.q_lifted)
     T, r_after = air.call(physics.reversible, r=r, to=p, phase=_phase(air))
@@ -167,11 +167,11 @@ def _levels(air: Air, to: object) -> object:
     )
     if not several:
         return to
-    sources = [air.discovery.argument("to", each, [units.PRESSURE], "500 hPa") for each in to]  # type: ignore[attr-defined]
+    sources = [air.inputs.argument("to", each, [units.PRESSURE], "500 hPa") for each in to]  # type: ignore[attr-defined]
     if any(source.candidate.dims for source in sources):
         raise InputError('A list for `to` takes single pressures, as in ["850 hPa", "500 hPa"].')
     pascals = [float(magnitude(s.candidate.load().variable)) * s.scale for s in sources]
-    dim, taken = _NEW_LEVELS, air.discovery.dataset.dims
+    dim, taken = _NEW_LEVELS, air.inputs.dataset.dims
     while dim in taken:
         dim += "_"
     coordinate = xr.Variable(

@@ -12,7 +12,7 @@ from ..air.papers import DAIDZIC_LAPSE
 from ..engine import arithmetic
 from ..errors import InputError, check_option
 from ..inputs import units
-from ..inputs.choice.sources import Value
+from ..inputs.geometry.given import Value
 from ..inputs.roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES
 from ..physics.atmosphere import CONSTANT_NAMES
 from ..physics.elementary import INF
@@ -124,7 +124,7 @@ def _as_humidity(air: Air, names: list[str]) -> HumidityChange | None:
     kinds = [name for name in names if name in HUMIDITIES]
     if len(kinds) > 1:
         raise InputError(f"The errors of {' and '.join(kinds)} are not independent. Give one.")
-    if not kinds or (air.vertical is None and kinds[0] == air.discovery.require(HUMIDITY).role):
+    if not kinds or (air.vertical is None and kinds[0] == air.inputs.require(HUMIDITY).role):
         return None
     scale = 0.01 if kinds[0] == "relative_humidity" else 1.0
 
@@ -140,7 +140,7 @@ def _derivative(
     air: Air, recipe: Callable[[Air], Result], to: str, humidity: HumidityChange | None
 ) -> Node:
     def result(changes: Changes) -> Node:
-        return recipe(Air(air.discovery, dataclasses.replace(changes, humidity=humidity), air)).node
+        return recipe(Air(air.inputs, dataclasses.replace(changes, humidity=humidity), air)).node
 
     if to in _CONSTANTS:
         stored = _STORED_AS.get(to, to)
@@ -162,7 +162,7 @@ def _derivative(
         value = (
             air.p
             if to == "pressure"
-            else Air(air.discovery, Changes(humidity=humidity), air).humidity_value
+            else Air(air.inputs, Changes(humidity=humidity), air).humidity_value
         )
         low, high = air.call(arithmetic.neighbours, positive_part(value), *step)
         run = high - low

@@ -13,8 +13,8 @@ from ..air.declare import as_dataset, compute
 from ..air.papers import DAIDZIC_LAPSE
 from ..engine.reading import SLACK
 from ..inputs import units
-from ..inputs.advice.explain import Request
-from ..inputs.choice.sources import Value
+from ..inputs.geometry.given import Value
+from ..inputs.request import Request
 from ..inputs.variables import unit_of
 from ..physics import standard as physics
 
@@ -55,7 +55,7 @@ def normal_gravity(latitude: Value | float, *, height: Value = "0 m") -> xr.Data
         pole = SLACK * math.pi / 2
         angle = air.argument("latitude", latitude, units.ANGLE, "45 degrees", (-pole, pole))
         # Latitudes and heights on different dimensions make a grid.
-        source = air.discovery.argument("height", height, [units.HEIGHT], "5 km")
+        source = air.inputs.argument("height", height, [units.HEIGHT], "5 km")
         z = air.read(dataclasses.replace(source, adds_dimensions=True), HEIGHTS)
         node = air.call(physics.normal_gravity, angle, z)
         paper = f"{DAIDZIC_LAPSE}, (11)"

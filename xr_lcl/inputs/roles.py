@@ -37,6 +37,9 @@ KEYWORD_ROLES = {
 }
 ROLES = {**KEYWORD_ROLES, "condensate": Role(units.MASS_RATIO, "1 g/kg")}
 
+# Keywords for the ground, and the role that each has there.
+GROUND = {"surface_pressure": "pressure", "surface_height": "height"}
+
 # What relative humidity can be relative to; see docs/inputs.md.
 RH_OVER = ("liquid", "ice", "ice_below_freezing", "ecmwf", "gfs")
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import xarray as xr
 
-from .. import __version__
 from ..errors import InputError
 from ..inputs.variables import attribute
+from ..version import __version__
 from .reading import is_zarr, reported
 
 _NETCDF = (".nc", ".nc4")

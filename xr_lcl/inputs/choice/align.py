@@ -9,8 +9,8 @@ import xarray as xr
 
 from ...errors import InputError
 from .. import units
-from ..geometry import axes as vertical
-from ..geometry.locate import EVERYWHERE, FIXED
+from ..geometry import axes
+from ..geometry.inventory import EVERYWHERE, FIXED
 from ..meaning.names import SURFACE
 from ..variables import magnitude, peek
 from .sources import Source
@@ -96,7 +96,7 @@ def _same_labels(one: xr.Variable, other: xr.Variable) -> bool:
 
 
 def _kind(dim: Hashable, array: xr.DataArray) -> str | None:
-    return vertical.kind_of(dim, array.coords.to_dataset())
+    return axes.kind_of(dim, array.coords.to_dataset())
 
 
 def _drop_lone_heights(sources: Sequence[Source], arrays: list[xr.DataArray]) -> list[xr.DataArray]:
@@ -126,7 +126,7 @@ def _name_loose_axes(sources: Sequence[Source], arrays: list[xr.DataArray]) -> l
     if not loose:
         return arrays
     labelled = [array for k, array in enumerate(arrays) if k not in loose and array.ndim]
-    axes = max((arrays[k].dims for k in loose), key=len)
+    widest = max((arrays[k].dims for k in loose), key=len)
     for k in loose:
         array, name = arrays[k], sources[k].candidate.name
         if labelled:
@@ -138,7 +138,7 @@ def _name_loose_axes(sources: Sequence[Source], arrays: list[xr.DataArray]) -> l
                 )
             arrays[k] = xr.DataArray(array.data, dims=twin.dims)
         else:
-            arrays[k] = xr.DataArray(array.data, dims=axes[len(axes) - array.ndim :])
+            arrays[k] = xr.DataArray(array.data, dims=widest[len(widest) - array.ndim :])
     return arrays
 
 

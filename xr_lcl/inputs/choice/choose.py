@@ -1,82 +1,68 @@
 """Settles which variable plays each role, for one call."""
 
-import copy
 import dataclasses
 import functools
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import xarray as xr
 
-from ...errors import InputError, check_option
-from ...physics.atmosphere import EARTH, Atmosphere
+from ...errors import InputError, UnitError
+from ...physics.atmosphere import Atmosphere
 from .. import units
-from ..advice.explain import Request, curable
-from ..advice.missing import ambiguous, missing
-from ..geometry import axes as vertical
-from ..geometry.locate import FIXED, Candidate, Place, Survey
-from ..geometry.model_levels import add_model_levels
-from ..geometry.wrf import add_wrf
-from ..meaning import describe as evidence
+from ..faults import Curable, Unreadable
+from ..geometry import axes
+from ..geometry.given import given
+from ..geometry.inventory import FIXED, Candidate, Inventory, Place, strongest
+from ..meaning import phases
 from ..meaning.describe import GIVEN, MARKED
 from ..meaning.names import LEVELS, SURFACE, P, T, Z
-from ..roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES, RH_OVER, ROLES
+from ..request import Request
+from ..roles import GROUND, HUMIDITIES, HUMIDITY, RH_OVER, ROLES
 from ..units import Measure
-from .columns import find_vertical, no_vertical
-from .pairing import AirSet, Pairing, plausible, strongest
-from .sources import Source, given, make_source
+from .columns import find_vertical
+from .faults import Ambiguous, Missing, NoColumn
+from .pairing import AirSet, Pairing, plausible
+from .sources import Source, make_source
 
-_GROUND = {"surface_pressure": P, "surface_height": Z}
 
+@dataclasses.dataclass(frozen=True, eq=False)
+class Choice:
+    """What this stage hands on. A role is settled when a field asks for it, and a fault in a role
+    that no field needs raises nothing.
+    """
 
-class Discovery:
-    """A Request, resolved role by role as fields ask. It lives no longer than the call."""
+    request: Request
+    inventory: Inventory
+    given: Mapping[str, Candidate]  # by keyword
+    side: str | None
+    is_argument: bool = False  # whether this air was passed to a method of other air
+    # The engine knows a Source by its identity, so each is made once for all the sides.
+    _sources: dict[tuple[str, Candidate], Source] = dataclasses.field(default_factory=dict)
 
-    def __init__(self, request: Request, *, is_argument: bool = False) -> None:
-        self.request, self.side, self._is_argument = request, request.side, is_argument
-        keywords = request.keywords
-        self.atmosphere: Atmosphere = keywords.get("atmosphere", EARTH)
-        self.dataset = _coordinates(keywords) if request.dataset is None else request.dataset
-        _check_keywords(self.dataset, keywords)
-        corrections = {k: units.unit_text(v) for k, v in keywords.get("units", {}).items()}
-        self.survey = Survey(self.dataset, corrections)
-        self.survey.look()
-        add_wrf(self.survey)
-        add_model_levels(self.survey, self.atmosphere, self._given("surface_pressure"))
-        self.given = {role: c for role in KEYWORD_ROLES if (c := self._given(role))}
-        self._check_corrections(corrections)
-        self._pairing = Pairing(self.survey)
-        self._sources: dict[tuple[str, Candidate], Source] = {}
+    @property
+    def dataset(self) -> xr.Dataset:
+        return self.inventory.dataset
 
-    def _given(self, keyword: str) -> Candidate | None:
-        if keyword not in self.request.keywords:
-            return None
-        role, example = _GROUND.get(keyword, keyword), ROLES[keyword].example
-        return given(keyword, self.request.keywords[keyword], role, example, self.survey)
+    @property
+    def atmosphere(self) -> Atmosphere:
+        return self.request.atmosphere
 
-    def _check_corrections(self, corrections: Mapping[Hashable, object]) -> None:
-        known = {*self.given, *(c.name for c in self.given.values())}
-        for name in corrections:
-            if name not in self.dataset.variables and name not in known:
-                raise InputError(
-                    f"units= names {name!r}, which is no variable. Check its spelling."
-                )
+    @property
+    def _pairing(self) -> Pairing:
+        return Pairing(self.inventory)
 
-    def on(self, side: str | None) -> "Discovery":
+    def on(self, side: str | None) -> "Choice":
         """The same inputs, seen from one side."""
-        other = copy.copy(self)
-        other.side = side
-        for cached in ("air_sets", "vertical"):
-            other.__dict__.pop(cached, None)
-        return other
+        return dataclasses.replace(self, side=side)
 
-    def screen(self) -> "Discovery | None":
+    def screen(self) -> "Choice | None":
         """The complete near-surface air under the levels, if there is one to use."""
         if self.request.side is not None:
             return None
-        other = self.on(SURFACE)
         # Keywords for the air itself were meant for the levels.
-        other.given = {k: c for k, c in self.given.items() if k in (*_GROUND, "gravity")}
+        kept = {k: c for k, c in self.given.items() if k in (*GROUND, "gravity")}
+        other = dataclasses.replace(self, side=SURFACE, given=kept)
         levels = self._air.anchor
         complete = [
             air for air in other.air_sets
@@ -102,7 +88,7 @@ class Discovery:
                 f"The Dataset holds both near-surface air ({low.anchor.name!r}) and air on levels "
                 f"({aloft[0].anchor.name!r}). Choose with ds.moist.surface or ds.moist.levels."
             )
-        ambiguous(sets[0].anchor.role, [air.anchor for air in sets])
+        raise Ambiguous(sets[0].anchor.role, [air.anchor for air in sets])
 
     @property
     def near_surface(self) -> bool:
@@ -114,7 +100,7 @@ class Discovery:
             return [self.given[role]]
         if role == "gravity" or (not self.air_sets and role != T):
             return []
-        air, pool = self._air, self.survey.candidates
+        air, pool = self._air, self.inventory.candidates
         if role == T:
             return [air.anchor] if air.anchor.role == T else []
         if role == P:
@@ -127,12 +113,12 @@ class Discovery:
             return self._heights(air)
         if air.anchor.rank == MARKED:
             return []
-        below = [c for c in pool if c.role == _GROUND[role] and c.place.kind == SURFACE]
+        below = [c for c in pool if c.role == GROUND[role] and c.place.kind == SURFACE]
         return strongest(plausible(below))
 
     def _heights(self, air: AirSet) -> list[Candidate]:
         ground = [c for role, c in self.given.items() if role == "surface_height"]
-        pool = [c for c in self.survey.candidates if c.role == Z]
+        pool = [c for c in self.inventory.candidates if c.role == Z]
         if air.side == SURFACE:
             return ground or self._pairing.best(
                 dataclasses.replace(air.anchor, place=Place(SURFACE)), pool
@@ -150,13 +136,15 @@ class Discovery:
             return None
         role = found[0].role if role == HUMIDITY else role
         if len(found) > 1:
-            ambiguous(role, found)
+            raise Ambiguous(role, found)
         if role in HUMIDITIES and found[0].rank == GIVEN:
             self._check_same_air(found[0])
         if (role, found[0]) not in self._sources:
-            source = make_source(role, found[0], ROLES[role].measure, self.survey, self.atmosphere)
+            source = make_source(
+                role, found[0], ROLES[role].measure, self.inventory, self.atmosphere
+            )
             self._sources[role, found[0]] = dataclasses.replace(
-                source, is_argument=self._is_argument
+                source, is_argument=self.is_argument
             )
         return self._sources[role, found[0]]
 
@@ -169,12 +157,12 @@ class Discovery:
         found = {role: self.candidates(role) for role in (T, HUMIDITY, P, "condensate", "gravity")}
         for tied in found.values():
             if len(tied) > 1:
-                ambiguous(tied[0].role, tied)
+                raise Ambiguous(tied[0].role, tied)
         found["surface_height" if self.near_surface and Z not in self.given else Z] = (
             self.candidates(Z)
         )
         if self._air.side == LEVELS:
-            found |= {role: self.candidates(role) for role in _GROUND}
+            found |= {role: self.candidates(role) for role in GROUND}
         return {
             c[0].role if role == HUMIDITY else role: c[0]
             for role, c in found.items()
@@ -188,7 +176,7 @@ class Discovery:
         return self.find(role) or self._missing(role)
 
     def optional(self, role: str) -> Source | None:
-        """A temperature or pressure that a field does not need, to check its humidity against."""
+        """A temperature or pressure that a field can do without, if there is a sound one."""
         try:
             source, humidity = self.find(role), self.find(HUMIDITY)
         except InputError:
@@ -207,23 +195,25 @@ class Discovery:
         self, name: str, value: object, measures: Sequence[Measure], example: str
     ) -> Source:
         """A method's argument, in the first measure that its unit fits."""
-        candidate = given(name, value, name, example, self.survey)
+        candidate = given(name, value, name, example, self.inventory)
         measure = next((m for m in measures if units.fits(candidate.unit, m)), measures[0])
         try:
-            source = make_source(name, candidate, measure, self.survey, self.atmosphere)
+            source = make_source(name, candidate, measure, self.inventory, self.atmosphere)
         except InputError as error:
-            cause = str(error).partition(" Give its true unit")[0]
-            raise type(error)(f'{cause} Give {name} with a unit, as in "{example}".') from None
+            kind, cause = (
+                (UnitError, error.cause) if isinstance(error, Unreadable) else (InputError, error)
+            )
+            raise kind(f'{cause} Give {name} with a unit, as in "{example}".') from None
         return dataclasses.replace(source, is_argument=True)
 
     def rh_over(self) -> tuple[str, str]:
         """What the input relative humidity is relative to, and why."""
         if "rh_over" in self.request.keywords:
             return self.request.keywords["rh_over"], "as given"
-        over, why = evidence.rh_over(self.require(HUMIDITY).candidate.variable, self.dataset)
+        over, why = phases.rh_over(self.require(HUMIDITY).candidate.variable, self.dataset)
         if over not in RH_OVER:
             message = f"The attribute rh_over={over!r} is not one of {RH_OVER}. Say which holds."
-            raise curable(InputError(message), rh_over="liquid")
+            raise Curable(message, {"rh_over": "liquid"})
         return over, why
 
     @functools.cached_property
@@ -231,7 +221,7 @@ class Discovery:
         """The dimension along which the air forms columns, if it does."""
         air, chosen = self._air, self.request.keywords.get("vertical")
         if chosen is None or air.side == SURFACE and chosen not in air.anchor.dims:
-            return find_vertical(air, self.survey, self.given.values())
+            return find_vertical(air, self.inventory, self.given.values())
         if chosen not in air.anchor.dims:
             name, dims = air.anchor.name, air.anchor.dims
             raise InputError(
@@ -242,13 +232,15 @@ class Discovery:
     def height_above_ground(self) -> Source | None:
         """The vertical coordinate, if it is one of heights above the ground."""
         dim = self.vertical
-        if dim not in self.dataset.variables or self.survey.kind(dim) != vertical.ABOVE_GROUND:
+        if dim not in self.dataset.variables or self.inventory.kind(dim) != axes.ABOVE_GROUND:
             return None
-        candidate = self.survey.candidate(dim, Z, Place(LEVELS, dim), GIVEN, "a coordinate")
-        return make_source(Z, candidate, units.HEIGHT, self.survey, self.atmosphere)
+        candidate = self.inventory.candidate(dim, Z, Place(LEVELS, dim), GIVEN, "a coordinate")
+        return make_source(Z, candidate, units.HEIGHT, self.inventory, self.atmosphere)
 
     def require_vertical(self) -> Hashable:
-        return no_vertical(self._air, self.survey) if self.vertical is None else self.vertical
+        if self.vertical is None:
+            raise NoColumn(self._air, self.inventory)
+        return self.vertical
 
     def _check_same_air(self, humidity: Candidate) -> None:
         anchor = self._air.anchor
@@ -259,32 +251,8 @@ class Discovery:
                 f"{humidity.name!r} and the temperature {anchor.name!r} are not the same air: one "
                 "is near the surface and one on levels. If that is meant, name both."
             )
-            raise curable(InputError(message), temperature=anchor.name)
+            raise Curable(message, {T: anchor.name})
 
     def _missing(self, role: str) -> NoReturn:
         anchor = self._air.anchor if self.air_sets else None
-        missing(role, anchor, self.survey, self.request.side)
-
-
-def _coordinates(keywords: Mapping[str, Any]) -> xr.Dataset:
-    """Those of loose DataArrays, among which there may be a pressure."""
-    arrays = [keywords.get(role) for role in (T, *HUMIDITIES)]
-    first = next((array for array in arrays if isinstance(array, xr.DataArray)), None)
-    return xr.Dataset() if first is None else first.coords.to_dataset()
-
-
-def _check_keywords(dataset: object, keywords: Mapping[str, Any]) -> None:
-    if not isinstance(dataset, xr.Dataset):
-        raise InputError(
-            f"MoistAir takes an xarray Dataset, not a {type(dataset).__name__}. Pass loose arrays "
-            "by keyword, as in MoistAir(temperature=...)."
-        )
-    if len(humidities := [role for role in HUMIDITIES if role in keywords]) > 1:
-        raise InputError(f"Give one humidity, not {' and '.join(humidities)}.")
-    if not isinstance(keywords.get("atmosphere", EARTH), Atmosphere):
-        raise InputError("atmosphere= takes an xr_lcl.Atmosphere, such as xr_lcl.EARTH.")
-    if not isinstance(keywords.get("units", {}), Mapping):
-        raise InputError('units= takes a mapping of variables to units, such as {"rh": "%"}.')
-    if not isinstance(keywords.get("vertical", ""), Hashable):
-        raise InputError("vertical= takes the name of a dimension.")
-    check_option("rh_over", keywords.get("rh_over", "liquid"), RH_OVER)
+        raise Missing(role, anchor, self.inventory, self.request.side)

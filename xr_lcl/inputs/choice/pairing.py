@@ -1,13 +1,13 @@
 """Which candidates describe the same air."""
 
 import dataclasses
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from .. import units
-from ..geometry import axes as vertical
-from ..geometry.locate import EVERYWHERE, FIXED, Candidate, Survey
+from ..geometry import axes
+from ..geometry.inventory import EVERYWHERE, FIXED, Candidate, Inventory, strongest
 from ..meaning.describe import AXIS, STANDARD, STANDARD_AXIS
 from ..meaning.names import ANY, LEVELS, SURFACE, P, T, Z
 from ..roles import HUMIDITIES, NEED_PRESSURE, fits_role
@@ -16,7 +16,7 @@ from ..variables import attribute, peek
 _MAST = 10.0  # m; up to here the surface's pressure will do
 
 
-@dataclasses.dataclass
+@dataclasses.dataclass(frozen=True)
 class AirSet:
     """A temperature, or failing that a humidity, with the best that go with it. Ties stay."""
 
@@ -46,12 +46,6 @@ def plausible(candidates: Iterable[Candidate]) -> list[Candidate]:
     return list(filter(keep, candidates))
 
 
-def strongest(candidates: Iterable[Candidate]) -> list[Candidate]:
-    candidates = list(candidates)
-    best = min((c.rank for c in candidates), default=0)
-    return [c for c in candidates if c.rank == best]
-
-
 def _pascals(pressure: Candidate) -> float:
     """The value of a scalar pressure coordinate; NaN for any other pressure."""
     if (
@@ -69,17 +63,17 @@ def _pascals(pressure: Candidate) -> float:
 
 
 class Pairing:
-    def __init__(self, survey: Survey) -> None:
-        self._survey = survey
+    def __init__(self, inventory: Inventory) -> None:
+        self._inventory = inventory
 
     def extent(self, candidate: Candidate) -> set[Hashable]:
         """Its dimensions, with all pressure dimensions as one and a lone screen height as none."""
-        survey = self._survey
+        inventory = self._inventory
         lone = candidate.place.kind in (SURFACE, FIXED)
         return {
-            vertical.ISOBARIC if survey.kind(dim) == vertical.ISOBARIC and not lone else dim
+            axes.ISOBARIC if inventory.kind(dim) == axes.ISOBARIC and not lone else dim
             for dim in candidate.dims
-            if not (lone and survey.kind(dim))
+            if not (lone and inventory.kind(dim))
         }
 
     def nested(self, one: Candidate, other: Candidate) -> bool:
@@ -90,7 +84,7 @@ class Pairing:
         if other_kind == EVERYWHERE or (kind == EVERYWHERE and other_kind != FIXED):
             return True
         if kind == other_kind == LEVELS and None not in (key, other_key) and key != other_key:
-            return self._survey.kind(key) == self._survey.kind(other_key) == vertical.ISOBARIC
+            return self._inventory.kind(key) == self._inventory.kind(other_key) == axes.ISOBARIC
         if kind == other_kind:
             return key == other_key
         if kind == FIXED:
@@ -99,7 +93,7 @@ class Pairing:
             return key is None and self.extent(other) <= self.extent(anchor)
         if kind == ANY and other_kind == SURFACE:
             # A dimension that the surface lacks could be a vertical that nothing marks as one.
-            sizes = self._survey.dataset.sizes
+            sizes = self._inventory.dataset.sizes
             extra = self.extent(anchor) - self.extent(other)
             return all(sizes.get(dim) == 1 for dim in extra)
         return kind == ANY and other_kind == LEVELS and other_key is None and other.role != P
@@ -131,7 +125,7 @@ class Pairing:
         return best[:1] if one_level else heights or best
 
     def air_sets(
-        self, anchors: Sequence[Candidate], given: dict[str, Candidate], side: str | None
+        self, anchors: Sequence[Candidate], given: Mapping[str, Candidate], side: str | None
     ) -> list[AirSet]:
         """The best-supported airs on a side. More than one is a doubt."""
         air_sets = [self._air_set(anchor, given) for anchor in anchors]
@@ -145,8 +139,8 @@ class Pairing:
         winners = strongest(p.anchor for p in air_sets)
         return [p for p in air_sets if p.anchor in winners]
 
-    def _air_set(self, anchor: Candidate, given: dict[str, Candidate]) -> AirSet:
-        pool = self._survey.candidates
+    def _air_set(self, anchor: Candidate, given: Mapping[str, Candidate]) -> AirSet:
+        pool = self._inventory.candidates
         on_ground = anchor.place.kind != LEVELS and "surface_pressure" in given
         on_ground = on_ground and self.same_air(anchor, given["surface_pressure"])
         pressures = self.best(anchor, (c for c in pool if c.role == P))
@@ -163,14 +157,14 @@ class Pairing:
         others = [c for role, c in given.items() if role == P or role in HUMIDITIES]
         return AirSet(anchor, pressures, humidities, all(self.same_air(anchor, c) for c in others))
 
-    def anchors(self, given: dict[str, Candidate]) -> list[Candidate]:
+    def anchors(self, given: Mapping[str, Candidate]) -> list[Candidate]:
         """The temperatures; without any, the humidities; without those, the pressures.
 
         A constant goes with any air, so it is the anchor only if nothing else can be.
         """
         for roles in ((T,), tuple(HUMIDITIES), (P,)):
             found = [given[role] for role in roles if role in given]
-            found = found or [c for c in self._survey.candidates if c.role in roles]
+            found = found or [c for c in self._inventory.candidates if c.role in roles]
             found = [c for c in plausible(found) or found if c.place.kind != EVERYWHERE]
             if found:
                 # In each place, the preferred kind of humidity.

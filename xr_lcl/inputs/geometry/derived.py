@@ -5,12 +5,12 @@ from collections.abc import Callable, Hashable
 import numpy as np
 import xarray as xr
 
-from ..choice.sources import convert
+from ..faults import convert
 from ..meaning.describe import DERIVED
 from ..roles import ROLES
 from ..units import Measure
 from ..variables import magnitude
-from .locate import Candidate, Place, Survey
+from .inventory import Candidate, Inventory, Place
 
 
 def numbers(variable: xr.Variable) -> xr.Variable:
@@ -18,13 +18,13 @@ def numbers(variable: xr.Variable) -> xr.Variable:
     return magnitude(variable).to_base_variable().astype(float)
 
 
-def in_si(survey: Survey, name: Hashable, measure: Measure) -> xr.Variable:
-    scale, _ = convert(str(name), survey.unit(name), measure, measure.name)
-    return numbers(survey.dataset.variables[name]) * scale
+def in_si(inventory: Inventory, name: Hashable, measure: Measure) -> xr.Variable:
+    scale, _ = convert(str(name), inventory.unit(name), measure, measure.name)
+    return numbers(inventory.dataset.variables[name]) * scale
 
 
 def derived(
-    survey: Survey,
+    inventory: Inventory,
     role: str,
     name: str,
     why: str,
@@ -36,12 +36,12 @@ def derived(
     without: Hashable = None,
 ) -> Candidate:
     """What `build` makes when it is needed, on the grid of `like` less the dimension `without`."""
-    template = survey.dataset.variables[like]
+    template = inventory.dataset.variables[like]
 
     def load() -> xr.DataArray:
         with np.errstate(all="ignore"):
             variable = build()
-        grid = survey.dataset[like].coords.to_dataset()
+        grid = inventory.dataset[like].coords.to_dataset()
         grid = grid.drop_dims(set(grid.dims) - set(variable.dims))
         return xr.DataArray(variable.data, grid.coords, variable.dims)
 

@@ -10,14 +10,13 @@ import xarray as xr
 from ...errors import InputError
 from ...physics.atmosphere import Atmosphere
 from .. import units
-from ..choice.pairing import strongest
-from ..choice.sources import convert
+from ..faults import convert
 from ..meaning.describe import DERIVED, NAMED
 from ..meaning.names import LEVELS, SURFACE, P, Z
 from ..variables import attribute, peek
-from . import axes as vertical
+from . import axes
 from .derived import derived, in_si, numbers
-from .locate import Candidate, Place, Survey
+from .inventory import Candidate, Inventory, Place, strongest
 
 _IMPOSSIBLE = 1e30
 
@@ -28,54 +27,55 @@ class _Recipe(NamedTuple):
     coefficients: Callable[[], tuple[xr.Variable, xr.Variable]]
 
 
-def add_model_levels(survey: Survey, atmosphere: Atmosphere, given: Candidate | None) -> None:
+def with_model_levels(
+    inventory: Inventory, atmosphere: Atmosphere, given: Candidate | None
+) -> Inventory:
     """`given` is the user's surface pressure, if any."""
-    _add_ecmwf_surface(survey)
-    coords = survey.dataset.coords.variables
+    inventory = _with_ecmwf_surface(inventory)
+    coords = inventory.dataset.coords.variables
     scalars = [name for name, coord in coords.items() if coord.ndim == 0]
-    aloft = [c for c in survey.candidates if c.place.kind == LEVELS and c.role not in (P, Z)]
+    aloft = [c for c in inventory.candidates if c.place.kind == LEVELS and c.role not in (P, Z)]
     on_level: dict[Hashable, Candidate] = {}
     for air in sorted(aloft, key=lambda c: "GRIB_pv" not in c.variable.attrs):
         for level in scalars if air.place.key is None else [air.place.key]:
-            if survey.kind(level) == vertical.MODEL:
+            if inventory.kind(level) == axes.MODEL:
                 on_level.setdefault(level, air)
     for level, air in on_level.items():
         # Iris puts the formula on a coordinate beside the one that numbers the levels.
         along = [coord for name, coord in coords.items() if level == name or coord.dims == (level,)]
         text = next(filter(None, (attribute(coord, "formula_terms") for coord in along)), "")
         terms = {key.lower(): name for key, name in re.findall(r"(\w+):\s*(\S+)", text)}
-        recipe = _from_terms(survey, terms, level) or _from_grib(survey, air, level)
-        surface = given or _surface_pressure(survey, terms.get("ps"))
+        recipe = _from_terms(inventory, terms, level) or _from_grib(inventory, air, level)
+        surface = given or _surface_pressure(inventory, terms.get("ps"))
         if recipe and surface:
-            survey.candidates.append(_pressure(survey, air, recipe, surface, atmosphere))
+            inventory = inventory.plus(_pressure(inventory, air, recipe, surface, atmosphere))
+    return inventory
 
 
-def _add_ecmwf_surface(survey: Survey) -> None:
+def _with_ecmwf_surface(inventory: Inventory) -> Inventory:
     """ECMWF files the surface's ln p and geopotential under model level 1."""
-    variables = survey.dataset.variables
+    variables = inventory.dataset.variables
     # In ERA5, lsp is large-scale precipitation.
     names = [n for n in ("lnsp", "LNSP", "lsp") if n in variables]
     name = next(
         (n for n in names if n != "lsp" or "log" in attribute(variables[n], "long_name")), None
     )
-    many_levels = "hybrid" in survey.dataset.dims
-    for z in [c for c in survey.candidates if c.role == Z and c.place.kind == LEVELS]:
+    many_levels = "hybrid" in inventory.dataset.dims
+    for z in [c for c in inventory.candidates if c.role == Z and c.place.kind == LEVELS]:
         on_hybrid = attribute(z.variable, "GRIB_typeOfLevel") == "hybrid"
         beside = (
-            name
-            and z.dims == variables[name].dims
-            and survey.kind(z.place.key) != vertical.ISOBARIC
+            name and z.dims == variables[name].dims and inventory.kind(z.place.key) != axes.ISOBARIC
         )
         if beside or (on_hybrid and many_levels and z.place.key is None):
-            survey.candidates.remove(z)
-            if (first := _first_level(survey, z.variable)) is not None:
-                survey.candidates.append(
-                    survey.candidate(z.name, Z, Place(SURFACE), DERIVED, z.why, first)
+            inventory = inventory.plus(less=[z])
+            if (first := _first_level(inventory, z.variable)) is not None:
+                inventory = inventory.plus(
+                    inventory.candidate(z.name, Z, Place(SURFACE), DERIVED, z.why, first)
                 )
-    if name and (first := _first_level(survey, variables[name])) is not None:
-        survey.candidates.append(
+    if name and (first := _first_level(inventory, variables[name])) is not None:
+        inventory = inventory.plus(
             derived(
-                survey,
+                inventory,
                 P,
                 f"exp({name})",
                 "the logarithm of surface pressure",
@@ -86,32 +86,37 @@ def _add_ecmwf_surface(survey: Survey) -> None:
                 without=next(iter(first), None),
             )
         )
+    return inventory
 
 
-def _first_level(survey: Survey, variable: xr.Variable) -> dict[Hashable, int] | None:
-    dim = survey.aloft(variable).key
+def _first_level(inventory: Inventory, variable: xr.Variable) -> dict[Hashable, int] | None:
+    dim = inventory.aloft(variable).key
     if dim is None or variable.sizes[dim] == 1:
         return {} if dim is None else {dim: 0}
-    first = np.flatnonzero(survey.dataset[dim].values == 1)
+    first = np.flatnonzero(inventory.dataset[dim].values == 1)
     return {dim: int(first[0])} if first.size else None
 
 
-def _surface_pressure(survey: Survey, name: str | None) -> Candidate | None:
+def _surface_pressure(inventory: Inventory, name: str | None) -> Candidate | None:
     """The one that formula_terms names, else the only one that there is."""
-    found = [c for c in survey.candidates if c.role == P and c.place.kind == SURFACE]
+    found = [c for c in inventory.candidates if c.role == P and c.place.kind == SURFACE]
     if named := [c for c in found if name in (c.name, *c.aliases)]:
         return named[0]
-    if name in survey.dataset.variables:
-        return survey.candidate(name, P, Place(SURFACE), NAMED, "formula_terms")
+    if name in inventory.dataset.variables:
+        return inventory.candidate(name, P, Place(SURFACE), NAMED, "formula_terms")
     return best[0] if len(best := strongest(found)) == 1 else None
 
 
 def _pressure(
-    survey: Survey, air: Candidate, recipe: _Recipe, surface: Candidate, atmosphere: Atmosphere
+    inventory: Inventory,
+    air: Candidate,
+    recipe: _Recipe,
+    surface: Candidate,
+    atmosphere: Atmosphere,
 ) -> Candidate:
     def build() -> xr.Variable:
         scale, _ = convert(surface.name, surface.unit, units.PRESSURE, "surface_pressure")
-        ground, aloft = surface.load(), survey.dataset[air.name]
+        ground, aloft = surface.load(), inventory.dataset[air.name]
         ground = ground.squeeze(
             [d for d, n in ground.sizes.items() if n == 1 and d not in air.dims]
         )
@@ -132,28 +137,28 @@ def _pressure(
         return a + b * ps
 
     name = recipe.name.replace("<ps>", surface.name)
-    return derived(survey, P, name, recipe.why, build, like=air.name, place=air.place)
+    return derived(inventory, P, name, recipe.why, build, like=air.name, place=air.place)
 
 
-def _from_terms(survey: Survey, terms: dict[str, str], level: Hashable) -> _Recipe | None:
+def _from_terms(inventory: Inventory, terms: dict[str, str], level: Hashable) -> _Recipe | None:
     """CF's appendix D, or the same coefficients by their customary names."""
-    variables, why = survey.dataset.variables, "the formula_terms of its levels"
+    variables, why = inventory.dataset.variables, "the formula_terms of its levels"
     if not terms:
         terms, why = {"a": "hyam", "b": "hybm", "p0": "P0"}, "hybrid coefficients"
     found = {key: name for key, name in terms.items() if name in variables}
-    if "a" in found and units.fits(survey.unit(found["a"]), units.PRESSURE):
+    if "a" in found and units.fits(inventory.unit(found["a"]), units.PRESSURE):
         found["ap"] = found["a"]
 
     def term(key: str) -> xr.Variable:
         is_pressure = key in ("ap", "p0", "ptop")
         values = (
-            in_si(survey, found[key], units.PRESSURE)
+            in_si(inventory, found[key], units.PRESSURE)
             if is_pressure
             else numbers(variables[found[key]])
         )
-        own = [d for d in values.dims if d != level and not vertical.is_time(d, survey.dataset)]
+        own = [d for d in values.dims if d != level and not axes.is_time(d, inventory.dataset)]
         # CDO keeps all the coefficients on a dimension of their own, and numbers the levels.
-        return _by_number(values, own[0], survey, level) if own else values
+        return _by_number(values, own[0], inventory, level) if own else values
 
     forms: dict[str, Callable[[], tuple[xr.Variable, xr.Variable]]] = {
         "{ap} + {b} * <ps>": lambda: (term("ap"), term("b")),
@@ -171,7 +176,7 @@ def _from_terms(survey: Survey, terms: dict[str, str], level: Hashable) -> _Reci
     return None
 
 
-def _from_grib(survey: Survey, air: Candidate, level: Hashable) -> _Recipe | None:
+def _from_grib(inventory: Inventory, air: Candidate, level: Hashable) -> _Recipe | None:
     """GRIB lists a, then b, for every half level; a full level is midway between two."""
     pv = np.ravel(air.variable.attrs.get("GRIB_pv", []))
     if pv.size < 4 or pv.size % 2 or pv.dtype.kind not in "fiu":
@@ -181,13 +186,15 @@ def _from_grib(survey: Survey, air: Candidate, level: Hashable) -> _Recipe | Non
     return _Recipe(
         "GRIB_pv with <ps>",
         "GRIB's hybrid coefficients",
-        lambda: (_by_number(a, "full", survey, level), _by_number(b, "full", survey, level)),
+        lambda: (_by_number(a, "full", inventory, level), _by_number(b, "full", inventory, level)),
     )
 
 
-def _by_number(values: xr.Variable, dim: Hashable, survey: Survey, level: Hashable) -> xr.Variable:
+def _by_number(
+    values: xr.Variable, dim: Hashable, inventory: Inventory, level: Hashable
+) -> xr.Variable:
     """The coefficients of the levels that a coordinate numbers from 1."""
-    coordinate, count = survey.dataset.variables.get(level), values.sizes[dim]
+    coordinate, count = inventory.dataset.variables.get(level), values.sizes[dim]
     counts = None if coordinate is None else peek(coordinate)
     if coordinate is None or counts is None or not np.isin(counts, np.arange(1, count + 1)).all():
         raise InputError(

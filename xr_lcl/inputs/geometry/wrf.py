@@ -1,5 +1,7 @@
 """WRF's state on levels, from its perturbations and base state."""
 
+import dataclasses
+
 import numpy as np
 import xarray as xr
 
@@ -7,44 +9,51 @@ from .. import units
 from ..meaning.describe import NAMED
 from ..meaning.names import P, T, Z
 from .derived import derived, in_si
-from .locate import Survey
+from .inventory import Inventory
 
 # WRF's own constants, which its fields were made with.
 _THETA, _P0, _KAPPA, _G = 300.0, 1e5, 2 / 7, 9.81
 _LEVELS, _STAGGERED = "bottom_top", "bottom_top_stag"
 
 
-def add_wrf(survey: Survey) -> None:
-    variables, sizes = survey.dataset.variables, survey.dataset.sizes
+def with_wrf(inventory: Inventory) -> Inventory:
+    variables, sizes = inventory.dataset.variables, inventory.dataset.sizes
     # Unlike a real T or P, these have plausible units and wrong values.
     for name, role in (("T", T), ("P", P)):
         in_wrf = name in variables and ("PB" in variables or _LEVELS in variables[name].dims)
-        if in_wrf and not any(c.name == name and c.rank < NAMED for c in survey.candidates):
-            survey.candidates = [c for c in survey.candidates if c.name != name]
-            survey.rejected[name] = role, "it is WRF's perturbation, and T, P and PB are needed"
-    if "PB" not in variables or "P" not in survey.rejected:
-        return
-    place = survey.aloft(variables["P"])
+        if in_wrf and not any(c.name == name and c.rank < NAMED for c in inventory.candidates):
+            why = "it is WRF's perturbation, and T, P and PB are needed"
+            inventory = dataclasses.replace(
+                inventory.plus(less=[c for c in inventory.candidates if c.name == name]),
+                rejected={**inventory.rejected, name: (role, why)},
+            )
+    if "PB" not in variables or "P" not in inventory.rejected:
+        return inventory
+    place = inventory.aloft(variables["P"])
 
     def pressure() -> xr.Variable:
-        return in_si(survey, "P", units.PRESSURE) + in_si(survey, "PB", units.PRESSURE)
+        return in_si(inventory, "P", units.PRESSURE) + in_si(inventory, "PB", units.PRESSURE)
 
     def temperature() -> xr.Variable:
-        result = (in_si(survey, "T", units.DIFFERENCE) + _THETA) * (pressure() / _P0) ** _KAPPA
+        result = (in_si(inventory, "T", units.DIFFERENCE) + _THETA) * (pressure() / _P0) ** _KAPPA
         return result.astype(np.float32) if variables["T"].dtype.itemsize == 4 else result
 
     def height() -> xr.Variable:
-        total = in_si(survey, "PH", units.GEOPOTENTIAL) + in_si(survey, "PHB", units.GEOPOTENTIAL)
+        total = in_si(inventory, "PH", units.GEOPOTENTIAL) + in_si(
+            inventory, "PHB", units.GEOPOTENTIAL
+        )
         middle = total.isel({_STAGGERED: slice(-1)}) + total.isel({_STAGGERED: slice(1, None)})
         dims = [place.key if dim == _STAGGERED else dim for dim in middle.dims]
         return xr.Variable(dims, middle.data / (2 * _G))
 
     parts = {"P": (P, "P + PB", "WRF's perturbation and base state", pressure)}
-    if "T" in survey.rejected:
+    if "T" in inventory.rejected:
         why = "WRF's perturbation θ: (T + 300 K) ((P + PB) / 1000 hPa)^(2/7)"
         parts["T"] = T, "T", why, temperature
     if {"PH", "PHB"} <= variables.keys() and sizes.get(_STAGGERED, 0) - 1 == sizes.get(place.key):
         parts["PH"] = Z, "(PH + PHB) / g", "WRF's geopotential, averaged to mass levels", height
-    for raw, part in parts.items():
-        like = "P" if raw == "PH" else raw
-        survey.candidates.append(derived(survey, *part, like=like, place=place, aliases=(raw,)))
+    made = [
+        derived(inventory, *part, like="P" if raw == "PH" else raw, place=place, aliases=(raw,))
+        for raw, part in parts.items()
+    ]
+    return inventory.plus(*made)

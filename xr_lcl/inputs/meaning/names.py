@@ -137,21 +137,9 @@ LEVELS_ALOFT = (
     "generalVerticalLayer",
 )  # fmt: skip
 
-# What a description may say, once the words for its level and its averaging are taken out.
-PHRASES = {
-    T: "temperature, temp, dry bulb temperature, drybulb temperature, dry bulb, "
-    "absolute temperature",
-    P: "pressure, barometric pressure, atmospheric pressure, static pressure, full pressure",
-    Q: "specific humidity, spec humidity, water vapor specific humidity",
-    R: "mixing ratio, water vapor mixing ratio, humidity mixing ratio, vapor mixing ratio, "
-    "mixing ratio water vapor, water vapor mass mixing ratio",
-    E: "vapor pressure, water vapor pressure, water vapor partial pressure, "
-    "partial pressure water vapor",
-    TD: "dew point, dew point temperature, dew point temp",
-    DD: "dew point depression, dew point temperature depression, dew point spread",
-    TF: "frost point, frost point temperature",
-    RH: "relative humidity, rel humidity",
-    TW: "wet bulb, wet bulb temperature",
-    Z: "geopotential height, geopotential, altitude, height, geometric height, gps altitude, "
-    "heights, edge heights, terrain height, terrain, orography, topography, elevation",
-}
+# Names that are never the state of the air, as shell patterns. Case does not count.
+NOT_AIR = """
+    *max* min min[!u]* *[!0-9]min *[!0-9]min[!u]* m[xn][0-9]* t[xn] *std* *anom* *_err* *_sd qc_*
+    *_qc skt sst ts tsk stl[0-9] surfacetemperature surface_temperature pmsl prmsl msl mslp psl
+    slp theta* th th[2elmv]
+"""

@@ -4,14 +4,24 @@ import functools
 import re
 from typing import NamedTuple
 
-from .names import DD, PHRASES, RH, TD, TF, P, Q, R, T, Z
+from . import words as table
+from .names import Z
 
 SCREEN_HEIGHT = 3.0  # m, at most
 
-ROLE_OF = {phrase.strip(): role for role, listed in PHRASES.items() for phrase in listed.split(",")}
+
+def _listed(phrases: str) -> list[str]:
+    return [" ".join(phrase.split()) for phrase in phrases.split(",")]
+
+
+def any_of(phrases: str) -> re.Pattern[str]:
+    """Finds a table's phrases as whole words."""
+    patterns = (p.replace("N", r"\d+").replace("*", r"\w*") for p in _listed(phrases))
+    return re.compile(rf"\b(?:{'|'.join(patterns)})\b")
+
+
+ROLE_OF = {phrase: role for role, phrases in table.PHRASES.items() for phrase in _listed(phrases)}
 _TOPIC = re.compile("temp|press|humid|mixing|dew|frost|bulb|height|geopot|alti|terrain|graphy|elev")
-_SUBJECTS = {T: "temp", P: "pres", Z: "geopot|alti|terrain"}
-_HUMID = r"humid|mixing|vapo|dew|frost|bulb|moist|\b(qv|rh)\b"
 _RESPELL = (
     (
         re.compile(r"[(\[][^\d\s()\[\]]{1,2}[)\]]|[(\[](deg|hpa|kg|g/)[^()\[\]]*[)\]]"),
@@ -38,40 +48,9 @@ _ABOVE_SEA = re.compile(r"\b(?:above|over) (?:mean )?(?:sea level|msl)\b|\ba?m?s
 _OVER = re.compile(
     r"\b(?:with respect to|wrt|w r t|over|relative to) (liquid water|liquid|water|ice)\b"
 )
-_FILLER = re.compile(
-    r"\b(?:air|at|in|on|of|the|mean|average|averaged|daily|monthly|hourly|\d+ ?x ?daily|\d+ hourly"
-    r"|instantaneous|calculated|observed|measured|ambient|corrected|forecast|level|levels"
-    r"|surface|sfc|station|ground or water)\b"
-)
-
-# Words that make a variable something other than the state of the air.
-_OTHER_THINGS = r"""
-    (?<!\d\s)min max maximum minimum std stdev stddev deviation variance range percentile count
-    (?<!point\s)spread anomaly anomalies tendency change difference increment error uncertainty
-    bias(?!\s(?:adjusted|corrected)) flag quality\scheck perturbation base\sstate threshold
-    skin soil snow sea\s(?:surface|water|ice) ocean lake canopy leaf radiative brightness globe
-    logger internal panel tropopause cloud pbl boundary\slayer isotherm lifted\sparcel
-    lcl ldl lfl lfc level\sof\sfree (?:equilibrium|condensation|deposition|freezing)\slevel
-    potential virtual equivalent apparent pseudo saturation saturated deficit volume thickness
-    sonic antenna wind\schill mole molar rain graupel
-"""
-_NOT_AIR = re.compile(rf"\b(?:{'|'.join(_OTHER_THINGS.split())})\b")
-_SEA_LEVEL = re.compile(r"sea ?level|\b(?:pr)?msl\b|\b(?:mslp|slp|psl|altimeter|qnh|reduced)\b")
-_SKIN = re.compile(r"(?<!above )(?<!above the )\b(?:ground|land|water) temperature\b")
-_NOT_VAPOR = re.compile(r"\b(?:(?:total|liquid|ice) water|condensate|ozone|co2|aerosol|column)\b")
-# Likewise, for one role. A "dew/frost point" changes its meaning at freezing, so it is neither.
-_UNLIKE = {
-    P: re.compile(
-        rf"{_SEA_LEVEL.pattern}|\b(?:reference pressure|logarithm|log|dynamic|partial|dry)\b"
-    ),
-    Q: _NOT_VAPOR,
-    R: _NOT_VAPOR,
-    RH: re.compile(r"\b(?:critical|column)\b"),
-    TD: re.compile(r"\bfrost\b"),
-    TF: re.compile(r"\bdew\b"),
-}
-# RH is a share of saturation, and GRIB also calls the depression a deficit.
-_HARMLESS = {RH: "saturation", DD: "deficit"}
+_FILLER, _HARMLESS = any_of(table.FILLERS), any_of(table.HARMLESS)
+_NOT_AIR, _SEA_LEVEL, _SKIN = map(any_of, (table.NOT_AIR, table.SEA_LEVEL, table.SKIN))
+_NOT_THE_ROLE = {role: any_of(phrases) for role, phrases in table.NOT_THE_ROLE.items()}
 
 
 class Wording(NamedTuple):
@@ -94,7 +73,9 @@ def _words(text: str) -> str:
 
 def could_be(text: str, role: str) -> bool:
     """Whether a description is at least on the subject of a role."""
-    return read(text).role == role or re.search(_SUBJECTS.get(role, _HUMID), text, re.I) is not None
+    stems = _listed(table.SUBJECTS.get(role, table.HUMID_SUBJECTS))
+    by_symbol = role not in table.SUBJECTS and re.search(r"\b(qv|rh)\b", text, re.I) is not None
+    return read(text).role == role or by_symbol or any(stem in text.lower() for stem in stems)
 
 
 def at_sea_level(text: str) -> bool:
@@ -129,6 +110,6 @@ def read(text: str) -> Wording:
 @functools.lru_cache(maxsize=8192)
 def objection(text: str, role: str) -> str | None:
     """The word that rules a variable out of a role, if there is one."""
-    words = _words(text).replace(_HARMLESS.get(role, ""), "")
-    match = _NOT_AIR.search(words) or _UNLIKE.get(role, _SKIN).search(words)
+    words = _HARMLESS.sub(" ", _words(text)).replace(table.HARMLESS_FOR.get(role, ""), "")
+    match = _NOT_AIR.search(words) or _NOT_THE_ROLE.get(role, _SKIN).search(words)
     return match[0] if match else None
