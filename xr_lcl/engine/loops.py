@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ..physics.marks import name_of
 from .program import Step, Value
 
 # loop(count, width, (*reads, *writes)) gives the flags raised.
@@ -38,7 +39,7 @@ def compiled(step: Step, values: Sequence[Value]) -> Loop:
         if o.formula
     )
     folders = tuple(f"{_PACKAGE.name}.{folder}." for folder in _COMPILED)
-    ours = all(formula.__module__.startswith(folders) for formula, _ in calls)
+    ours = all(name_of(formula).startswith(folders) for formula, _ in calls)
     wiring = Wiring(len(step.reads), calls, tuple(local[slot] for slot in step.writes))
     return kernel(wiring, values, _SOURCES if ours else None)
 
