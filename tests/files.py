@@ -66,6 +66,13 @@ FILES = {
     "sonde": _netcdf("arm_sonde_sgp.cdf"),
     "station": _netcdf("arm_met_station.cdf"),
     "station_reference": _netcdf("arm_met_station.reference.nc"),
+    "gruan": _netcdf("gruan_rs92.nc"),
+    "aspen": _netcdf("aspen_dropsonde.nc"),
+    "flux": _netcdf("arm_flux_station.nc"),
+    "scam": _netcdf("scam_forcing.nc"),
+    "sam": _netcdf("sam_sounding.nc"),
+    "dice": _netcdf("dice_profile.nc"),
+    "point": _netcdf("thredds_point.nc"),
     "sao": _netcdf("sao_station_reports.cdf"),
 }
 

@@ -31,6 +31,8 @@ UNITS = {
     "frost_point": "K",
     "relative_humidity": "%",
     "wet_bulb": "K",
+    "mole_fraction": "mol/mol",
+    "vapor_pressure_deficit": "Pa",
     "height": "m",
 }
 _ROLES = {"T": "temperature", "p": "pressure", "e": "vapor_pressure", "q": "specific_humidity"}
@@ -102,11 +104,20 @@ def nothing_computes():
         yield
 
 
-def pasted(error, ds):
+def offered(error):
+    """The lines that an error offers for pasting."""
+    lines = [line.strip() for line in str(error).splitlines() if line.startswith("    ")]
+    assert all(re.fullmatch(r"((ds|df|node)\.moist(\.\w+)?|air)\.using\(.*\)", x) for x in lines)
+    return lines
+
+
+def paste(line, data):
+    return eval(line, dict.fromkeys(["ds", "df", "node", "air"], data))
+
+
+def pasted(error, data):
     """What the last line of an error gives when it is pasted back."""
-    line = str(error).splitlines()[-1].strip()
-    assert re.fullmatch(r"ds\.moist(\.\w+)?\.using\(.*\)", line), line
-    return eval(line, {"ds": ds})
+    return paste(offered(error)[-1], data)
 
 
 def python(*arguments, cwd=ROOT, check=True, env=None, **options):

@@ -17,7 +17,13 @@ def test_repr_says_what_why_and_what_can_be_derived():
     with nothing_computes():
         for shown in (repr(ds.moist), ds.moist._repr_html_()):
             assert all(
-                word in shown for word in ("t2m", "surface_air_pressure", "over ecmwf", "theta_e")
+                word in shown
+                for word in (
+                    "t2m",
+                    "surface_air_pressure",
+                    "over liquid, as the source is ECMWF, at 2 m",
+                    "theta_e",
+                )
             )
             assert "cape" not in shown
 

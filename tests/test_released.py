@@ -33,11 +33,10 @@ def signature(name, function):
             position = "" if p.kind == p.KEYWORD_ONLY else f" at {k}"
             default = "" if p.default is p.empty else f"={p.default!r}"
             yield f"{name} takes {p.name}{default}{position}"
-            yield from (f"{name} {p.name} may be {choice!r}" for choice in choices(p.annotation))
-        elif typing.get_origin(p.annotation) is typing.Unpack:
-            for key, annotation in Keywords.__annotations__.items():
-                yield f"{name} takes {key}=None"
-                yield from (f"{name} {key} may be {choice!r}" for choice in choices(annotation))
+            annotation = (
+                Keywords.__annotations__.get(p.name) if p.annotation is p.empty else p.annotation
+            )
+            yield from (f"{name} {p.name} may be {choice!r}" for choice in choices(annotation))
         else:
             yield f"{name} takes any {p.kind.description} arguments"
 

@@ -1,8 +1,10 @@
 """MoistAir, the `.moist` accessor: the table of contents."""
 
-from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, TypedDict, Unpack
+import inspect
+from collections.abc import Callable, Hashable, Mapping
+from typing import TYPE_CHECKING, TypedDict, TypeVar, Unpack
 
+import pandas as pd
 import xarray as xr
 
 from . import display
@@ -19,72 +21,99 @@ from .fields import (
 from .fields import convection as convective
 from .fields import sensitivity as response
 from .fields.humidity import Over
+from .inputs.advice.check import check
 from .inputs.advice.explain import explained
-from .inputs.geometry.given import Value
+from .inputs.geometry.given import Input
 from .inputs.meaning.names import LEVELS, SURFACE
 from .inputs.request import Request
 from .inputs.resolve import resolve
+from .inputs.tables import Data
 from .physics.atmosphere import Atmosphere
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from metpy.plots import SkewT
 
+F = TypeVar("F", bound=Callable[..., "MoistAir | None"])
+
 
 class Keywords(TypedDict, total=False):
-    temperature: Value | None
-    pressure: Value | None
-    specific_humidity: Value | None
-    mixing_ratio: Value | None
-    vapor_pressure: Value | None
-    dewpoint: Value | None
-    dewpoint_depression: Value | None
-    frost_point: Value | None
-    relative_humidity: Value | None
-    wet_bulb: Value | None
-    height: Value | None
-    surface_height: Value | None
-    surface_pressure: Value | None
-    gravity: Value | None
+    temperature: Input | None
+    potential_temperature: Input | None
+    pressure: Input | None
+    specific_humidity: Input | None
+    mixing_ratio: Input | None
+    vapor_pressure: Input | None
+    dewpoint: Input | None
+    dewpoint_depression: Input | None
+    relative_humidity: Input | None
+    frost_point: Input | None
+    wet_bulb: Input | None
+    mole_fraction: Input | None
+    vapor_pressure_deficit: Input | None
+    height: Input | None
+    surface_height: Input | None
+    surface_pressure: Input | None
+    altimeter_setting: Input | None
+    gravity: Input | None
     units: Mapping[str, str] | None
     rh_over: Over | None
     vertical: Hashable | None
     atmosphere: Atmosphere | None
 
 
+def _with_keywords(method: F) -> F:
+    """Spell the keywords out in `help()` and in a notebook. Editors read them from `Unpack`."""
+    signature = inspect.signature(method)
+    spelled = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
+        for name in Keywords.__annotations__
+    ]
+    fixed = list(signature.parameters.values())[:-1]
+    method.__signature__ = signature.replace(parameters=[*fixed, *spelled])  # type: ignore[attr-defined]
+    return method
+
+
 @xr.register_dataset_accessor("moist")  # type: ignore[no-untyped-call]
 class MoistAir:
-    """Moist thermodynamics of a Dataset, or of loose arrays and values.
+    """Moist thermodynamics of a Dataset, a DataTree node, a DataFrame, or loose values.
 
-    ``ds.moist`` is ``MoistAir(ds)``. Inputs that are not given are looked for in the Dataset each
-    time that a method is called, which is also when a fault in them raises.
+    ``ds.moist`` is ``MoistAir(ds)``, which is the form that type checkers see. Inputs that are not
+    given are looked for each time that a method is called, which is also when a fault raises.
 
     Parameters
     ----------
     dataset
         Where to find the inputs.
     temperature, pressure, height, surface_height, surface_pressure, gravity
-        A variable's name, a DataArray, a pint Quantity, or a string such as "850 hPa".
-        Geopotential will do for a height.
+        A variable's name, a DataArray, a pint Quantity, or a string such as "850 hPa"; or a
+        number, an array or a Series whose role is named in `units`. Geopotential will do for a
+        height.
+    potential_temperature
+        In place of the temperature. It needs the pressure.
     specific_humidity, mixing_ratio, vapor_pressure, dewpoint, dewpoint_depression, \
-frost_point, relative_humidity, wet_bulb
-        One of these, in the same forms.
+relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
+        One of these, in the same forms. The mole fraction is per mole of moist air.
+    altimeter_setting
+        In place of a station's pressure. It needs `surface_height`.
     units
-        Supplies or corrects variables' units, as in ``{"rhumidity": "1"}``.
+        Supplies or corrects units, as in ``{"rhumidity": "1"}`` or ``{"temperature": "K"}``.
     rh_over
         What the input relative humidity is relative to: "liquid", "ice", "ice_below_freezing",
-        "ecmwf" or "gfs". By default liquid, unless the metadata shows ECMWF or CMIP.
+        "ecmwf" or "gfs". By default that is told by its description or its producer, else liquid.
     vertical
         The name of the vertical dimension.
     atmosphere
         The constants. By default `xr_lcl.EARTH`.
     """
 
-    def __init__(self, dataset: xr.Dataset | None = None, **keywords: Unpack[Keywords]) -> None:
+    @_with_keywords
+    def __init__(self, dataset: Data | None = None, **keywords: Unpack[Keywords]) -> None:
         self._request = Request(dataset, {}).using(_known(keywords))
 
+    @_with_keywords
     def using(self, **keywords: Unpack[Keywords]) -> "MoistAir":
-        """The same air with some inputs chosen or replaced. Keywords are as for the class."""
+        """The same air with some inputs chosen or replaced. `MoistAir` describes the keywords."""
         return self._with(self._request.using(_known(keywords)))
 
     @property
@@ -101,6 +130,15 @@ frost_point, relative_humidity, wet_bulb
     def sources(self) -> dict[str, str]:
         """The name of the variable that plays each role."""
         return explained(self._request, lambda request: resolve(request).names())
+
+    def check(self) -> pd.DataFrame:
+        """Test the labels against a bounded sample of the values, lazy or not.
+
+        Each row has a `variable`, whether it is `ok`, and the `finding`: on units against values,
+        on each other humidity against the one in use, on the `rh_over` that reconciles them, and
+        on heights against the hypsometric equation.
+        """
+        return check(self._request, declare.run)
 
     def _with(self, request: Request) -> "MoistAir":
         air = type(self)()
@@ -192,6 +230,10 @@ frost_point, relative_humidity, wet_bulb
     derive = declare.derive
     sensitivity = response.sensitivity
     uncertainty = response.uncertainty
+
+
+xr.register_datatree_accessor("moist")(MoistAir)
+pd.api.extensions.register_dataframe_accessor("moist")(MoistAir)
 
 
 def _known(keywords: Keywords) -> Keywords:

@@ -7,15 +7,19 @@ import json
 import shlex
 import signal
 import sys
+import textwrap
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from . import display
 from .accessor import Keywords, MoistAir
 from .errors import InputError, SuspectDataWarning
-from .inputs.advice.explain import cure_of
+from .inputs.advice.explain import explanation_of
+from .inputs.meaning.names import LEVELS, SURFACE
+from .inputs.request import Request
 from .io.reading import open_files
 from .io.writing import check_target, prepare, write
 from .version import __version__
@@ -34,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _status(options: argparse.Namespace, argv: list[str]) -> int:
     try:
         with _terminate_as_interrupt(), contextlib.ExitStack() as stack:
-            _run(options, argv, stack)
+            return _run(options, argv, stack)
     except InputError as error:
         print(f"xr-lcl: {_in_flags(error)}", file=sys.stderr)
         return 1
@@ -45,7 +49,6 @@ def _status(options: argparse.Namespace, argv: list[str]) -> int:
     except KeyboardInterrupt:
         print("\nxr-lcl: interrupted.", file=sys.stderr)
         return 130
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -73,10 +76,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser(
+    inspect = commands.add_parser(
         "inspect",
         parents=[shared],
         help="show the inputs that were found, and the fields that can be derived",
+    )
+    inspect.add_argument(
+        "--check", action="store_true", help="also test the labels against a sample of the values"
     )
     derive = commands.add_parser("derive", parents=[shared], help="write fields to a new file")
     derive.add_argument("-o", "--output", required=True, type=Path, help="OUT.nc or OUT.zarr")
@@ -90,7 +96,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(options: argparse.Namespace, argv: list[str], stack: contextlib.ExitStack) -> None:
+def _run(options: argparse.Namespace, argv: list[str], stack: contextlib.ExitStack) -> int:
     keywords = _keywords(options.using)
     if options.command == "derive":
         check_target(options.output, options.files, overwrite=options.overwrite)
@@ -103,11 +109,22 @@ def _run(options: argparse.Namespace, argv: list[str], stack: contextlib.ExitSta
     air = MoistAir(dataset, **keywords)
     air = air.surface if options.surface else air.levels if options.levels else air
     if options.command == "inspect":
-        print(air)
-        return
+        side = SURFACE if options.surface else LEVELS if options.levels else None
+        print(display.text(Request(dataset, keywords, side), may_read=True))
+        return _check(air) if options.check else 0
     result = air.derive(*filter(None, map(str.strip, options.fields.split(","))))
     result = prepare(result, dataset, f"xr-lcl {shlex.join(argv)}")
     write(result, options.output, overwrite=options.overwrite, client=client)
+    return 0
+
+
+def _check(air: MoistAir) -> int:
+    findings = air.check()
+    print("\nChecked on a sample:")
+    for variable, ok, finding in findings.itertuples(index=False):
+        told = textwrap.indent(f"{variable}: {finding}", " " * 9).lstrip()
+        print(f"  {'ok' if ok else 'WRONG':7}{told}")
+    return int(not findings["ok"].all())
 
 
 def _connect(address: str) -> Any:
@@ -142,12 +159,14 @@ def _keywords(pairs: Sequence[str]) -> dict[str, Any]:
 
 def _in_flags(error: InputError) -> str:
     """An error's message, with its cure in the words of the command line."""
-    message = str(error).replace("ds.moist.surface or ds.moist.levels", "--surface or --levels")
-    if cure := dict(cure_of(error)):
-        pairs = {f"units.{name}": unit for name, unit in cure.pop("units", {}).items()}
-        flags = " ".join(f"--using {shlex.quote(f'{k}={v}')}" for k, v in (cure | pairs).items())
-        message = "\n".join([*message.splitlines()[:-1], f"    {flags}"])
-    return message
+    text, cures = explanation_of(error)
+    lines = [text.replace("ds.moist.surface or ds.moist.levels", "--surface or --levels")]
+    for cure in cures:
+        pairs = {k: v for k, v in cure.items() if k != "units"}
+        pairs |= {f"units.{name}": unit for name, unit in cure.get("units", {}).items()}
+        flags = (f"--using {shlex.quote(f'{k}={v}')}" for k, v in pairs.items())
+        lines.append(f"    {' '.join(flags)}")
+    return "\n".join(lines)
 
 
 @contextlib.contextmanager

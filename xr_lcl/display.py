@@ -12,6 +12,7 @@ from .inputs.choice.choose import Choice
 from .inputs.meaning.names import LEVELS, SURFACE
 from .inputs.request import Request
 from .inputs.resolve import resolve
+from .inputs.roles import RH_OVER
 from .physics.atmosphere import EARTH
 
 _HEADINGS = ("role", "variable", "unit", "why")
@@ -26,26 +27,26 @@ class _Section:
     problem: str = ""
 
 
-def _sections(request: Request) -> list[_Section]:
+def _sections(request: Request, may_read: bool = False) -> list[_Section]:
     try:
         inputs = resolve(request)
     except InputError:
-        return [_section("", request)]
+        return [_section("", request, may_read)]
     sides = {air.side == LEVELS for air in inputs.air_sets}
     if request.side is not None or len(sides) < 2:
-        return [_section(f".{request.side}" if request.side else "", request)]
-    apart = [_section(f".{side}", request.on(side)) for side in (SURFACE, LEVELS)]
+        return [_section(f".{request.side}" if request.side else "", request, may_read)]
+    apart = [_section(f".{side}", request.on(side), may_read) for side in (SURFACE, LEVELS)]
     return [*apart, _Section("Both together, for columns", fields=_fields(inputs))]
 
 
-def _section(title: str, request: Request) -> _Section:
+def _section(title: str, request: Request, may_read: bool) -> _Section:
     def needs(request: Request) -> None:
         air = Air(resolve(request))
         _ = air.T, air.log_rh, air.p
 
     section = _Section(title)
     try:
-        explained(request, needs)
+        explained(request, needs, may_read=may_read)
     except InputError as error:
         section.problem = str(error)
     try:
@@ -54,7 +55,8 @@ def _section(title: str, request: Request) -> _Section:
         for role, found in inputs.in_use().items():
             why = found.why
             if role == "relative_humidity":
-                why += "; over {}, {}".format(*inputs.rh_over())
+                over, reason = inputs.rh_over()
+                why += f"; over {over}{f' ({RH_OVER[over]})' if RH_OVER[over] else ''}, {reason}"
             section.rows.append(
                 (role, found.name, "missing" if found.unit is None else found.unit[:30], why)
             )
@@ -80,9 +82,10 @@ def _fields(inputs: Choice) -> list[str]:
     return list(filter(works, derivable()))
 
 
-def text(request: Request) -> str:
+def text(request: Request, *, may_read: bool = False) -> str:
+    """`may_read` lets the advice sample lazy data, which a repr must not."""
     lines = ["<xr_lcl.MoistAir>"]
-    for section in _sections(request):
+    for section in _sections(request, may_read):
         lines += [section.title] if section.title else []
         widths = [max(map(len, column)) for column in zip(*section.rows, strict=True)]
         for row in section.rows:

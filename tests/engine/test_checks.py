@@ -42,8 +42,8 @@ GOOD = {"temperature": (295.0, "K"), "pressure": (1000.0, "hPa"), "dewpoint": (2
 @pytest.mark.parametrize(
     ("role", "good", "bad", "unit", "words"),
     [
-        ("temperature", 295, 21.85, "K", "look like °C but the unit is K"),
-        ("temperature", 22, 295, "degC", "look like K but the unit is degC"),
+        ("temperature", 295, 21.85, "K", "outside 100 to 400 K"),
+        ("temperature", 22, 295, "degC", "outside -173.15 to 126.85 degC"),
         ("temperature", 295, 401, "K", "outside 100 to 400 K"),
         ("temperature", 295, np.inf, "K", "infinite"),
         ("temperature", 295, 9.96921e36, "K", "fill values"),

@@ -41,7 +41,9 @@ def test_every_measure_against_its_definition():
     T=st.floats(200, 320),
     p=st.floats(3e4, 1.1e5),
     rh=st.floats(1.5, 100),
-    kinds=st.lists(st.sampled_from(list(HUMIDITIES)), min_size=1, max_size=3),
+    kinds=st.lists(
+        st.sampled_from([k for k in HUMIDITIES if k != "mole_fraction"]), min_size=1, max_size=3
+    ),
 )
 def test_round_trips(T, p, rh, kinds):
     parcel = air(T=T, p=p, rh=rh)

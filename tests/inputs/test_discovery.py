@@ -54,7 +54,6 @@ DECOYS = {
     "qc": ("kg/kg", {"long_name": "Cloud water mixing ratio"}),
     "o3": ("kg/kg", {"long_name": "Ozone mass mixing ratio"}),
     "es": ("Pa", {"long_name": "Saturation vapour pressure"}),
-    "vpd": ("Pa", {"long_name": "Vapor pressure deficit"}),
     "lsm": ("(0 - 1)", {}),
     "junk": ("9**9**9**9 ~ %%", {"long_name": 7, "standard_name": np.arange(3)}),
 }
@@ -224,8 +223,6 @@ FAULTS = {
         InputError,
         "'msl' cannot stand in",
     ),
-    "no humidity": (surface(d2m=None), InputError, "no humidity"),
-    "nothing": (xr.Dataset(), InputError, "no temperature"),
     "unknown name": (
         surface(t2m=None, lufttemperatur=array([290, 300], "K")),
         InputError,
@@ -242,8 +239,6 @@ FAULTS = {
     "RH with no unit": (surface(d2m=None, rh=unitless([50, 50])), UnitError, "'rh'.*units="),
     "RH in K": (surface(d2m=None, rh=array([50, 50], "K")), UnitError, "'rh'.*units="),
     "no units at all": (surface().drop_attrs(), UnitError, "'t2m'"),
-    "ppmv": (surface(d2m=None, mixr=array([0.001, 0.001], "ppmv")), UnitError, "ppmv"),
-    "levels with no unit": (levels().assign_coords(level=[900, 700]), InputError, "no pressure"),
     "plev with no unit": (
         levels().rename(level="plev").assign_coords(plev=[9e4, 7e4]),
         UnitError,
@@ -259,6 +254,22 @@ def test_errors_end_with_a_line_that_works(name):
     with pytest.raises(kind, match=words) as caught:
         ds.moist.lcl()
     assert np.isfinite(pasted(caught.value, ds).lcl()).all()
+
+
+@pytest.mark.parametrize(
+    ("ds", "words"),
+    [
+        (surface(d2m=None), "no humidity"),
+        (xr.Dataset(), "no temperature"),
+        (levels().assign_coords(level=[910, 730]), "no pressure"),
+        (levels().drop_vars("level"), "no pressure"),
+    ],
+)
+def test_what_cannot_be_known_is_a_placeholder_that_fails(ds, words):
+    with pytest.raises(InputError, match=words) as caught:
+        ds.moist.lcl()
+    with pytest.raises(InputError, match="is a placeholder"):
+        pasted(caught.value, ds).lcl()
 
 
 def test_the_line_keeps_what_was_already_said():

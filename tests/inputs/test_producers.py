@@ -358,7 +358,7 @@ def test_reads_right(name, chunked):
         {"frost_point": v(TD, "K", "Dew or frost point")},
         {"WVMR": v(E / P, "1")},
         {"mr": v(E / P, "1", "Molar mixing ratio of water vapour")},
-        {"q": v(E / P, "1", standard_name="mole_fraction_of_water_vapor_in_air")},
+        {"h2o": v(E / P, "1", "Dry air mole fraction of water vapour")},
     ],
 )
 def test_a_humidity_of_doubtful_kind_is_passed_over(humidity):

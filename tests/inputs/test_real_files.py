@@ -17,6 +17,19 @@ def from_q(T, p, q):
     return T, p, oracle.e_from_q(q, p)
 
 
+def from_theta(theta, p, q):
+    return from_q(theta * (p / 1e5) ** (oracle.RD / oracle.CPD), p, q)
+
+
+def point(d):
+    T = d.Temperature_isobaric
+    return (
+        T,
+        T.copy(data=d.isobaric3.values),
+        d.Relative_humidity_isobaric / 100 * oracle.es_blend(T, "gfs"),
+    )
+
+
 def wrf_levels(d):
     p = d.P + d.PB
     return from_q((d["T"] + 300) * (p / 1e5) ** (2 / 7), p, d.QVAPOR / (1 + d.QVAPOR))
@@ -55,6 +68,15 @@ READINGS = {
     "wrf.levels": (wrf_levels, "T QVAPOR"),
     "e3sm": (lambda d: from_q(d["T"], d.hyam * d.P0 + d.hybm * d.PS, d.Q), "T Q"),
     "sonde": (lambda d: (d.tdry + 273.15, 100 * d.pres, oracle.es(d.dp + 273.15)), "tdry dp pres"),
+    "gruan": (lambda d: (d.temp, 100 * d.press, d.rh * oracle.es(d.temp)), "temp rh press geopot"),
+    "aspen": (
+        lambda d: from_q(d.tdry + 273.15, 100 * d.pres, d.mr / (1000 + d.mr)),
+        "tdry mr pres alt",
+    ),
+    "scam": (lambda d: from_q(d["T"], d.lev, d.q / (1 + d.q)), "T q lev"),
+    "sam": (lambda d: from_theta(d.tp, 100 * d.p, d.q), "tp q p"),
+    "dice": (lambda d: from_theta(d.theta, d.pf, d.qv), "theta qv pf"),
+    "point": (point, "Temperature_isobaric Relative_humidity_isobaric isobaric3"),
     "station": (
         lambda d: (d.temp_mean + 273.15, 1000 * d.atmos_pressure, 1000 * d.vapor_pressure_mean),
         "temp_mean vapor_pressure_mean atmos_pressure",
@@ -68,7 +90,9 @@ def in_float64(ds):
 
 
 @pytest.mark.parametrize("case", READINGS)
-@pytest.mark.filterwarnings("ignore:'SHUM'.*over 200")
+@pytest.mark.filterwarnings(
+    "ignore:'SHUM'.*over 200", "ignore:.T. .*outside 100", "ignore:.lev.*on Earth"
+)
 def test_right_reading(case, chunked):
     (state, names), (name, _, side) = READINGS[case], case.partition(".")
     ds = open_real(name, chunked)
@@ -82,6 +106,7 @@ def test_right_reading(case, chunked):
     assert found.lcl.dims == T.dims
     T, p, e = (x.transpose(*T.dims).values for x in xr.broadcast(T, p, e))
     possible = np.where(e <= 2 * oracle.es(T), 1, np.nan)
+    T = np.where(T <= 400, T, np.nan)  # the top of the SCAM file
     np.testing.assert_allclose(found.theta, T * (1e5 / p) ** (oracle.RD / oracle.CPD), rtol=1e-6)
     np.testing.assert_allclose(found.vapor_pressure, np.maximum(e, 0) * possible, rtol=1e-5)
     close(
@@ -118,7 +143,11 @@ def test_no_pressure(name, chunked):
     with pytest.raises(InputError, match="no pressure") as caught:
         ds.moist.lcl()
     assert "PSL" in str(caught.value) or name != "sao"
-    assert pasted(caught.value, ds).theta().notnull().any()
+    if name == "sao":
+        assert pasted(caught.value, ds).theta().notnull().any()
+    else:  # one pressure for all levels would be no assumption, but an error
+        with pytest.raises(InputError, match="placeholder"):
+            pasted(caught.value, ds).theta()
 
 
 def test_undecoded_fill_value(chunked):

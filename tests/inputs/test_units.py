@@ -69,6 +69,7 @@ HUMIDITIES = {
 
 
 @pytest.mark.parametrize("kind", HUMIDITIES)
+@pytest.mark.filterwarnings("ignore:.*frost point. is above freezing")
 @given(data=st.data())
 def test_one_air_gives_one_result_however_it_is_written(kind, data):
     variables, narrow = {}, False

@@ -6,29 +6,36 @@ from functools import cached_property
 from typing import TypeVar
 
 from ..engine import reading
-from ..engine.checks import Watch
-from ..engine.nodes import Call, Input, Node, Operand
-from ..engine.reading import LEAST_Q, LEAST_RH, MOST_RH, SLACK, Conversion
+from ..engine.checks import Suspect, Watch
+from ..engine.nodes import Call, Input, Node, Operand, exp, positive_part
+from ..engine.reading import Conversion
 from ..errors import check_option
 from ..inputs.choice.choose import Choice
 from ..inputs.choice.sources import Source
-from ..inputs.roles import HUMIDITY, NEED_PRESSURE, RH_OVER
+from ..inputs.meaning.describe import MARKED
+from ..inputs.meaning.names import THETA
+from ..inputs.roles import HUMIDITY, NEED_PRESSURE, RH_OVER, ROLES
 from ..inputs.units import Measure
-from ..physics import saturation
+from ..physics import properties, saturation, standard
 from ..physics.atmosphere import Atmosphere
 from ..physics.elementary import NAN
 from ..physics.saturation import Blend
+from . import suspects
 from .state import State
+from .suspects import Range
 
 N = TypeVar("N", bound=Operand)
-Range = tuple[float, float]
+
 # Another kind of humidity to take as the input, and how to get it from the real one.
 HumidityChange = tuple[str, Callable[["Air"], Node]]
 
-TINY, HUGE = 1e-30, 1e30  # for limits that exclude only zero or infinity, in float32 too
-HEIGHTS = (-5e3, 1e6)  # m
-
-_NEED_TEMPERATURE = ("dewpoint_depression", "relative_humidity", "wet_bulb")
+_NEED_TEMPERATURE = (
+    "dewpoint_depression",
+    "relative_humidity",
+    "wet_bulb",
+    "vapor_pressure_deficit",
+)
+_JUST_UNSATURATED = 1e-3  # in ln RH: clear of a central difference's steps
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,6 +45,7 @@ class Changes:
     atmosphere: Atmosphere | None = None
     humidity: HumidityChange | None = None
     nudges: Mapping[str, Callable[[Operand], Node]] = dataclasses.field(default_factory=dict)
+    just_unsaturated: bool = False  # whether saturated air is first made a little drier
 
 
 class Air(State):
@@ -50,11 +58,13 @@ class Air(State):
         super().__init__(self.changes.atmosphere or inputs.atmosphere)
         self.root: Air = self if parent is None else parent.root
         self._optionals: dict[str, Operand] = {}
-        self._vapors: dict[tuple[Operand, Operand], tuple[Node, ...]] = {}
+        self.vapors: dict[tuple[Operand, Operand], tuple[Node, ...]] = {}
         # Only the root's are filled in.
         self.used: dict[Source, None] = {}
         self.notes: dict[str, str] = {}
         self.vertical: Hashable = None
+        self.family: list[Air] = []  # all the air that takes part in the field
+        self.root.family.append(self)
 
     def beside(self, inputs: Choice) -> "Air":
         """Other air that takes part in the same field."""
@@ -62,12 +72,38 @@ class Air(State):
 
     def read(self, source: Source, limits: Range | None = None, *, needed: bool = True) -> Node:
         """A source in SI, NaN where it is impossible. Only one that is needed warns."""
-        conversion = Conversion(source.scale, source.offset, *(limits or self.limits(source.role)))
+        limits, valid = limits or self.limits(source.role), source.candidate.valid
+        if source.role == "temperature" and source.candidate.rank == MARKED:
+            limits = (limits[0] / 10, limits[1] * 10)  # a process may leave air at any temperature
         if needed:
             self.root.used[source] = None
-        watch = _watch(source, conversion) if needed else None
-        node = Call(reading.checked, (Input(source), conversion), watch)
-        return node if source.is_argument else self._nudged(source.role, node)
+        watch = suspects.of_value(source, limits) if needed else None
+        arguments = (Input(source), Conversion(source.scale, source.offset, *limits))
+        # A declared range that holds no possible value was left behind by a change of unit.
+        ends = [end * source.scale + source.offset for end in valid or ()]
+        node: Node
+        if valid and ends[0] < limits[1] and ends[1] > limits[0]:
+            node = Call(reading.checked_within, (*arguments, *valid), watch)
+        else:
+            node = Call(reading.checked, arguments, watch)
+        node = node if source.is_argument else self._nudged(source.role, node)
+        if source.role == "altimeter_setting":
+            height = self.read(self.inputs.station_height(), needed=needed)
+            return self._gives(
+                source, "surface_pressure", self.call(standard.station_pressure, node, height)
+            )
+        return node
+
+    def _gives(self, source: Source, role: str, node: Node) -> Node:
+        """What a source stands in for, checked in its turn."""
+        limits = Conversion(1.0, 0.0, *self.limits(role))
+        unit, label = ROLES[role].measure.si, source.candidate.name
+        who = Suspect(label, f"{role} that it gives", unit, limits)
+        checked = Call(reading.checked, (node, limits), Watch((), who, checks_range=True))
+        nudged = (
+            "pressure" if role == "surface_pressure" and "pressure" in self.changes.nudges else role
+        )
+        return checked if role == "dewpoint" else self._nudged(nudged, checked)
 
     def argument(
         self, name: str, value: object, measure: Measure, example: str, limits: Range
@@ -80,30 +116,21 @@ class Air(State):
 
     def limits(self, role: str) -> Range:
         """The values that are possible, in SI."""
-        atmosphere = self.atmosphere
-        (coldest, warmest), (least_p, most_p) = (
-            atmosphere.temperature_range,
-            atmosphere.pressure_range,
-        )
-        if role == "surface_pressure" or (role == "pressure" and self.inputs.near_surface):
-            return atmosphere.surface_pressure_range
-        return {
-            "pressure": (max(least_p, TINY), most_p),
-            "to": (max(least_p, TINY), most_p),
-            "specific_humidity": (LEAST_Q * SLACK, 1.0),
-            "mixing_ratio": (LEAST_Q * SLACK, 1.0),
-            "condensate": (0.0, 1.0),
-            "vapor_pressure": (LEAST_RH * most_p, most_p),
-            "dewpoint_depression": (coldest - warmest, warmest - coldest),
-            "relative_humidity": (LEAST_RH * SLACK, MOST_RH * SLACK),
-            "height": HEIGHTS,
-            "surface_height": HEIGHTS,
-            "gravity": (atmosphere.g / 2, atmosphere.g * 2),
-        }.get(role, (coldest, warmest))
+        is_low = role == "pressure" and self.inputs.near_surface
+        return suspects.possible("surface_pressure" if is_low else role, self.atmosphere)
 
     @cached_property
     def T(self) -> Node:  # type: ignore[override]
-        return self.read(self.inputs.require("temperature"))
+        source, p0 = self.inputs.require("temperature"), self.atm.p0
+        value = self.read(source)
+        if source.role == THETA:
+            return self._gives(
+                source, "temperature", self.call(properties.dry_adiabat, value, p0, self.p)
+            )
+        if THETA in self.changes.nudges:
+            theta = self._nudged(THETA, self.call(properties.dry_adiabat, value, to=p0))
+            return self.call(properties.dry_adiabat, theta, p0, self.p)
+        return value
 
     @cached_property
     def p(self) -> Node:  # type: ignore[override]
@@ -189,9 +216,9 @@ class Air(State):
         temperature = temperature or self.humidity_kind in _NEED_TEMPERATURE
         T = self.T if temperature else self._optional("temperature")
         p = self.p if pressure else self._optional("pressure")
-        if (T, p) not in self._vapors:
-            self._vapors[T, p] = self._vapor_with(T, p)
-        return self._vapors[T, p]
+        if (T, p) not in self.vapors:
+            self.vapors[T, p] = self._vapor_with(T, p)
+        return self.vapors[T, p]
 
     def _optional(self, role: str) -> Operand:
         """A temperature or pressure that the field can do without, or NaN if there is none.
@@ -200,35 +227,37 @@ class Air(State):
         """
         if role not in self._optionals:
             source = self.inputs.optional(role)
-            self._optionals[role] = NAN if source is None else self.read(source, needed=False)
+            self._optionals[role] = (
+                NAN if source is None or source.role != role else self.read(source, needed=False)
+            )
         return self._optionals[role]
 
     def _vapor_with(self, T: Operand, p: Operand) -> tuple[Node, ...]:
-        kind, value, source = (
-            self.humidity_kind,
-            self.humidity_value,
+        kind, value, liquid = self.humidity_kind, self.humidity_value, self.atm.liquid
+        source, log_es = (
             self.inputs.require(HUMIDITY),
+            self.call(saturation.log_saturation, T, liquid),
         )
-        liquid = self.atm.liquid
-        known = {"T": T, "p": p, "log_es": self.call(saturation.log_saturation, T, liquid)}
+        known = {"T": T, "p": p, "log_es": log_es}
         if kind == "dewpoint_depression":
-            limits = Conversion(1.0, 0.0, *self.atmosphere.temperature_range)
-            watch = dataclasses.replace(
-                _watch(source, limits), role="dewpoint that it gives", unit="K"
-            )
-            value = Call(reading.checked, (T - value, limits), watch)
+            value = self._gives(source, "dewpoint", T - value)
         if kind in ("dewpoint", "dewpoint_depression", "frost_point"):
             phase = self.atm.ice if kind == "frost_point" else liquid
             value, kind = self.call(saturation.log_saturation, value, phase), "log_vapor_pressure"
+        if kind in ("mole_fraction", "vapor_pressure_deficit"):
+            value, kind = (
+                value * p if kind == "mole_fraction" else exp(log_es) - value,
+                "vapor_pressure",
+            )
         if kind == "relative_humidity":
             over = "liquid" if self.changes.humidity else self.inputs.rh_over()[0]
             known["log_reference"] = self.log_saturation(over, T=T)
             self.root.notes["input_rh_over"] = over
+        watch = suspects.of_vapor(source, has_pressure=isinstance(p, Node))
         vapor = self.bind(reading.READERS[kind], value, **known)
-        watch = _watch(source, Conversion(source.scale, source.offset, *self.limits(source.role)))
-        return dataclasses.replace(vapor, watch=watch).results()
-
-
-def _watch(source: Source, conversion: Conversion) -> Watch:
-    c = source.candidate
-    return Watch(c.name, source.role, c.unit or "1", source.measure, conversion, c.dims == ())
+        results = dataclasses.replace(vapor, watch=watch).results()
+        if self.changes.just_unsaturated:
+            real = Air(self.inputs, Changes(), self)
+            log_e = results[2] - positive_part(real.log_rh + _JUST_UNSATURATED)
+            return self.call(reading.from_log_vapor_pressure, log_e, p, log_es)
+        return results

@@ -11,8 +11,9 @@ from ..inputs.meaning.names import LEVELS
 from ..inputs.roles import HUMIDITY
 from ..physics import columns, properties
 from ..physics.elementary import INF, NAN
-from .air import HEIGHTS, HUGE, Air
+from .air import Air
 from .state import Parcel, State
+from .suspects import HEIGHTS, HUGE
 
 
 class Column(State):

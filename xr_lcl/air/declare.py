@@ -8,16 +8,20 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol
 
 import xarray as xr
 
-from ..engine.results import Result, evaluate
+from ..engine.checks import warn
+from ..engine.results import Result, evaluate, line_up
 from ..errors import InputError
 from ..inputs.advice.explain import explained
+from ..inputs.choice.align import Frame
 from ..inputs.choice.choose import Choice
 from ..inputs.request import Request
 from ..inputs.resolve import resolve
 from .air import Air
+from .whole import checks_of
 
 P = ParamSpec("P")
 Made = Result | Mapping[str, Result]
+Passes = dict[Hashable, dict[str, Result]]  # by vertical dimension; None for fields at points
 Recipe = Callable[[Air], Made]
 
 
@@ -87,10 +91,20 @@ def compute(
     request: Request, recipes: Mapping[str, Recipe]
 ) -> dict[str, tuple[xr.Variable, xr.Coordinates]]:
     """Fields by name: one pass over the inputs for those at points, and one for columns."""
-    passes = explained(request, lambda request: _plan(resolve(request), recipes))
+
+    def attempt(request: Request) -> tuple[Passes, dict[Hashable, Frame], list[str]]:
+        passes, cautions = _plan(resolve(request), recipes)
+        # Lining the inputs up puts derived ones together, which can fail as choosing can.
+        frames = {vertical: line_up(results) for vertical, results in passes.items()}
+        return passes, frames, cautions
+
+    passes, frames, cautions = explained(request, attempt)
+    for caution in cautions:
+        warn(caution)
     computed = {}
     for vertical, results in passes.items():
-        variables, frame = evaluate(results, vertical)
+        frame = frames[vertical]
+        variables = evaluate(results, frame, vertical)
         computed.update({n: (v, frame.coords_on(set(v.dims))) for n, v in variables.items()})
     return computed
 
@@ -100,13 +114,15 @@ def run(request: Request, name: str, **options: Any) -> xr.Dataset:
     return as_dataset(compute(request, {name: functools.partial(FIELDS[name].recipe, **options)}))
 
 
-def _plan(inputs: Choice, recipes: Mapping[str, Recipe]) -> dict[Hashable, dict[str, Result]]:
-    passes: dict[Hashable, dict[str, Result]] = {}
+def _plan(inputs: Choice, recipes: Mapping[str, Recipe]) -> tuple[Passes, list[str]]:
+    passes: Passes = {}
+    cautions: dict[str, None] = {}
     makers: dict[str, tuple[str, Hashable]] = {}
     for method, recipe in recipes.items():
         air = Air(inputs)
         made = recipe(air)
         used = ", ".join(f"{source.role}: {source.candidate.name}" for source in air.used)
+        cautions |= {source.caution: None for source in air.used if source.caution}
         notes = {"source_variables": used or "none", **air.notes}
         for name, result in ({method: made} if isinstance(made, Result) else made).items():
             other, vertical = makers.setdefault(name, (method, air.vertical))
@@ -114,9 +130,11 @@ def _plan(inputs: Choice, recipes: Mapping[str, Recipe]) -> dict[Hashable, dict[
                 raise InputError(
                     f"{other} and {method} both give a variable {name!r}. Derive them apart."
                 )
-            labelled = dataclasses.replace(result, attrs={**notes, **result.attrs})
+            labelled = dataclasses.replace(
+                result, attrs={**notes, **result.attrs}, checks=checks_of(air, result.node)
+            )
             passes.setdefault(air.vertical, {})[name] = labelled
-    return passes
+    return passes, list(cautions)
 
 
 def as_dataset(computed: Mapping[str, tuple[xr.Variable, xr.Coordinates]]) -> xr.Dataset:

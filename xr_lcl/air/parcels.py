@@ -2,8 +2,6 @@
 
 import dataclasses
 
-import xarray as xr
-
 from ..engine.nodes import Node
 from ..engine.results import Result
 from ..errors import InputError
@@ -11,6 +9,7 @@ from ..inputs.advice.explain import explained
 from ..inputs.request import Request
 from ..inputs.resolve import resolve
 from ..inputs.roles import ROLE_ATTRIBUTE
+from ..inputs.tables import Data
 from ..physics import cloud_levels, humidity, properties
 from ..physics import processes as physics
 from .air import Air, Changes
@@ -29,9 +28,7 @@ def ascent(start: State, to: Node) -> Parcel:
 
 def other_air(air: Air, name: str, other: object) -> Air:
     """Air that a method was given, in the first air's Atmosphere."""
-    request = (
-        Request(other, {}) if isinstance(other, xr.Dataset) else getattr(other, "_request", None)
-    )
+    request = Request(other, {}) if isinstance(other, Data) else getattr(other, "_request", None)
     if not isinstance(request, Request):
         raise InputError(f"{name} takes a Dataset or a MoistAir, not a {type(other).__name__}.")
     atmosphere = air.inputs.atmosphere

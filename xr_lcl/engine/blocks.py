@@ -20,7 +20,6 @@ from .checks import Findings
 from .loops import Loop, compiled, most_threads
 from .nodes import TableOf
 from .program import Operation, Program, Row, Step, Value
-from .reading import OUT_OF_RANGE
 
 # Values in a block. Fewer spend the time in Python; more fall out of the L2 cache between loops,
 # which a program of one loop need not mind.
@@ -54,7 +53,7 @@ def run(program: Program, arrays: Sequence[Array], *, split: bool) -> tuple[list
     most = _BLOCK_OF_ONE_LOOP if len(program.steps) == 1 else _BLOCK
     size = max(min(most, _WORKSPACE // (8 * buffers)) // width, 1)
     size = min(size, math.prod(shape))
-    findings = Findings()
+    findings = Findings(arrays)
     if size == 0:
         return outputs, findings
 
@@ -190,10 +189,10 @@ class _Workspace:
         for operation in flagged:
             flags, raised = divmod(flags, 2**FLAG_BITS)
             if raised and operation.watch is not None:
-                values = self._values[operation.arguments[0]]
-                self._findings.note(
-                    operation.watch, raised, values[:length] if raised & OUT_OF_RANGE else None
-                )
+                # Only an input's own block is at hand: other values stay in the registers.
+                slot = operation.suspect
+                block = self._values[slot][:length] if slot == operation.arguments[0] else None
+                self._findings.note(operation.watch, raised, slot, block)
 
     def _read(self, slot: int, block: Array, count: int) -> Array:
         buffer = self._buffers[slot]

@@ -1,127 +1,139 @@
-"""Turns the flags that stage one raises into warnings that name the likely cause."""
+"""Turns the flags that formulas raise into warnings that name the likely cause."""
 
 import dataclasses
 import inspect
+import json
 import sys
 import threading
 import warnings
-from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import SuspectDataWarning
-from ..inputs.units import Measure, conversion
-from . import reading
-from .reading import Conversion
+from ..inputs.faults import Blank
+from ..inputs.likely_units import ORDINARY, is_fill, likely_units, shown
+from ..inputs.roles import ROLES
+from ..inputs.units import conversion
+from .reading import OUT_OF_RANGE, Conversion
 
-_FILLS = (99, 99.9, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999, 32766, 32767, 32768, 65535)
+Values = NDArray[np.floating]
+
 _BLOCKS_DIAGNOSED = 4  # of a chunk, for each input; diagnosis is far slower than the formulas
-_LOST = "The result is NaN there."
+_SAMPLED = 100_000  # values of a chunk that must all fit a unit before it is named
+LOST = "The result is NaN there."
 
 
-@dataclasses.dataclass(frozen=True)
-class Watch:
-    """What a warning needs to know about an input."""
+class Notice(NamedTuple):
+    """A warning for a chunk in which one of some flags is raised, and none of some others."""
+
+    message: str
+    flags: int
+    unless: int = 0
+    blames_unit: bool = False  # whether to add the unit that the suspect's values fit
+
+
+class Suspect(NamedTuple):
+    """The input that a warning is about."""
 
     label: str
     role: str
     unit: str
-    measure: Measure
     conversion: Conversion
-    is_scalar: bool
 
-    @property
-    def subject(self) -> str:
+    def __str__(self) -> str:
         return f"{self.label!r} ({self.role.replace('_', ' ')})"
+
+
+@dataclasses.dataclass(frozen=True)
+class Watch:
+    """What the flags of one formula mean."""
+
+    notices: tuple[Notice, ...] = ()
+    suspect: Suspect | None = None
+    checks_range: bool = False  # whether the first flag is the suspect's OUT_OF_RANGE
 
 
 class Findings:
     """What was wrong with one chunk."""
 
-    def __init__(self) -> None:
-        self._flags: dict[Watch, int] = {}
-        self._causes: dict[str, None] = {}
-        self._diagnosed: Counter[Watch] = Counter()
+    def __init__(self, inputs: Sequence[Values]) -> None:
+        self._inputs = inputs
+        self._flags: dict[tuple[Watch, int | None], int] = {}
+        self._impossible: dict[Watch, list[Values]] = {}
         self._lock = threading.Lock()
 
-    def note(self, watch: Watch, flags: int, values: NDArray[np.floating] | None) -> None:
-        """Record a block's flags, with its values if some were out of range."""
+    def note(self, watch: Watch, flags: int, slot: int | None, block: Values | None) -> None:
+        """Record a block's flags. `slot` is the suspect's input, and `block` its values."""
         with self._lock:
-            self._flags[watch] = self._flags.get(watch, 0) | flags
-            if values is not None and self._diagnosed[watch] < _BLOCKS_DIAGNOSED:
-                self._diagnosed[watch] += 1
-                self._causes.update(dict.fromkeys(_diagnose(watch, values.astype(float))))
+            self._flags[watch, slot] = self._flags.get((watch, slot), 0) | flags
+            if watch.checks_range and flags & OUT_OF_RANGE and block is not None:
+                kept = self._impossible.setdefault(watch, [])
+                if len(kept) < _BLOCKS_DIAGNOSED:
+                    kept.append(block.astype(float))
 
     def messages(self) -> list[str]:
         """One for each cause, in words that do not depend on the chunk."""
-        found = list(self._causes)
-        for watch, flags in self._flags.items():
-            check = "Check its unit, and that temperature and pressure describe the same air."
-            if flags & reading.TOO_WET:
-                most = f"{100 * reading.MOST_RH:g} %"
-                found.append(
-                    f"{watch.subject} gives a relative humidity over {most}. {_LOST} {check}"
-                )
-            if flags & reading.TOO_DRY:
-                found.append(f"{watch.subject} gives a humidity far below zero. {_LOST} {check}")
-            if flags & reading.BOILING:
-                found.append(
-                    f"{watch.subject} gives a vapour pressure that reaches the air's pressure. "
-                    f"{_LOST} Is the pressure in hPa, but labelled Pa? {check}"
-                )
-            fractions = (
-                flags & (reading.LIKE_FRACTION | reading.LIKE_PERCENT) == reading.LIKE_FRACTION
-            )
-            if fractions and watch.conversion.scale < 1 and not watch.is_scalar:
-                found.append(
-                    f"{watch.subject} stays under 1.5 % in low-level air: the values look like "
-                    f"fractions but the unit is {watch.unit}. They were used as labelled. "
-                    + _cure(watch, "1")
-                )
-        return found
+        found = []
+        for (watch, slot), flags in self._flags.items():
+            raised = [n for n in watch.notices if flags & n.flags and not flags & n.unless]
+            out_of_range = watch.checks_range and flags & OUT_OF_RANGE
+            if watch.suspect is None or not (out_of_range or raised):
+                found += [notice.message for notice in raised]
+                continue
+            whole = np.empty(0) if slot is None else self._inputs[slot]
+            sample = whole.flat[:: whole.size // _SAMPLED + 1].astype(float)
+            for notice in raised:
+                unit = _other_unit(watch.suspect, sample) if notice.blames_unit else ""
+                found.append(f"{notice.message} {unit[:1].upper()}{unit[1:]}".strip())
+            if out_of_range:
+                found += _causes(watch.suspect, self._impossible.get(watch, []), sample)
+        return list(dict.fromkeys(found))
 
 
-def _cure(watch: Watch, unit: str) -> str:
-    return f'If so, correct it with using(units={{"{watch.label}": "{unit}"}}).'
+def _other_unit(suspect: Suspect, values: Values) -> str:
+    """Words for the units that all the values fit, unless theirs is one of them."""
+    role = "pressure" if suspect.role == "to" else suspect.role
+    fitting = likely_units(values, role) if role in ORDINARY and values.size else []
+    if not fitting or role.endswith("height"):
+        return ""
+    own = suspect.conversion[:2]
+    if any(np.allclose(conversion(unit, ROLES[role].measure), own) for unit in fitting):
+        return ""
+    also = "".join(f"; {shown(unit)} would fit too" for unit in fitting[1:])
+    cure = json.dumps({suspect.label: Blank.among(fitting)}, ensure_ascii=False)
+    return (
+        f"the values look like {shown(fitting[0])} but the unit is {suspect.unit}{also}. "
+        f"If so, correct it with using(units={cure})."
+    )
 
 
-def _diagnose(watch: Watch, values: NDArray[np.float64]) -> list[str]:
-    scale, offset, low, high = watch.conversion
+def _causes(suspect: Suspect, blocks: list[Values], sample: Values) -> list[str]:
+    scale, offset, low, high = suspect.conversion
+    seen = np.concatenate([np.empty(0), *blocks])
     with np.errstate(over="ignore"):
-        si = values * scale + offset
-        values = values[(si < low) | (si > high)]
-        size = np.abs(values)
-        infinite = np.isinf(values)
-        fill = ~infinite & ((size >= 1e9) | np.isclose(size[:, None], _FILLS, 1e-6, 0).any(axis=1))
-        fill &= (size > 100) | (values < 0)
-        rest = ~(infinite | fill)
-        causes = []
-        # A unit is the cause if it makes most of the values ordinary.
-        for unit, shown, least, most in watch.measure.mistaken_for:
-            other_scale, other_offset = conversion(unit, watch.measure)
-            other = values * other_scale + other_offset
-            explained = (other >= max(least, low)) & (other <= min(most, high))
-            if 2 * np.count_nonzero(explained & rest) > np.count_nonzero(rest):
-                causes.append(
-                    f"{watch.subject}: the values look like {shown} but the unit is {watch.unit}. "
-                    f"{_LOST} {_cure(watch, unit)}"
-                )
-                fill, rest = fill & ~explained, np.zeros_like(rest)
-                break
+        values = seen[(seen * scale + offset < low) | (seen * scale + offset > high)]
+    infinite, fill = np.isinf(values), is_fill(values)
+    # A unit is the cause if it makes all the values ordinary. Then 999 may be one of them.
+    unit = _other_unit(suspect, np.r_[sample, seen]) if values[~infinite].size else ""
+    if unit and fill.all() and not is_fill(sample[np.isfinite(sample)]).all():
+        unit = ""
+    causes = [f"{suspect}: {unit} {LOST}"] if unit else []
     if infinite.any():
-        causes.append(f"{watch.subject} has infinite values. {_LOST}")
-    if fill.any():
+        causes.append(f"{suspect} has infinite values. {LOST}")
+    if (fill & (np.abs(values) > 2e5 if unit else True)).any() or (fill & (values < 0)).any():
         causes.append(
-            f"{watch.subject} has what look like undecoded fill values. {_LOST} "
+            f"{suspect} has what look like undecoded fill values. {LOST} "
             "Mask them with where(), or declare them as _FillValue and decode again."
         )
-    if rest.any() or not causes:
+    if not causes or (not unit and (~infinite & ~fill).any()):
         bounds = " to ".join(f"{round((x - offset) / scale, 9):.5g}" for x in (low, high))
         causes.append(
-            f"{watch.subject} has impossible values, outside {bounds} {watch.unit}. {_LOST} "
-            "Check its unit and its fill value."
+            f"{suspect} has impossible values, out of range: outside {bounds} {suspect.unit}. "
+            f"{LOST} Check its unit and its fill value."
         )
     return causes
 

@@ -93,3 +93,25 @@ def _whole_columns(chunks: Chunks, vertical: Hashable) -> Chunks:
                 min(most, length - start) for length in lengths for start in range(0, length, most)
             )
     return result
+
+
+class _Verifier:
+    def __init__(self, message: str) -> None:
+        self.message, self.call = message, uuid.uuid4().hex
+
+    def __dask_tokenize__(self) -> str:
+        return self.message
+
+    def __call__(self, values: Array, agree: Array) -> Array:
+        if not agree.all():
+            warn_from_task(self.call, self.message)
+        return np.where(agree, values, np.nan)
+
+
+def where_labels_agree(variable: xr.Variable, agree: xr.Variable, message: str) -> xr.Variable:
+    """The variable, NaN and with a warning where its lazy coordinate turns out to differ."""
+    dtype = np.result_type(variable.dtype, 1.0)
+    verifier = _Verifier(message)
+    return xr.apply_ufunc(
+        verifier, variable.to_base_variable(), agree, dask="parallelized", output_dtypes=[dtype]
+    )

@@ -1,6 +1,7 @@
 """A field as a small graph of formulas over inputs. Building one computes nothing."""
 
 import dataclasses
+from collections.abc import Iterator, Sequence
 
 from ..inputs.choice.sources import Source
 from ..physics.atmosphere import Atmosphere, Constants, Phase
@@ -101,16 +102,23 @@ def alongside(x: Operand, like: Operand) -> Node:
     return Call(arithmetic.alongside, (x, like))
 
 
-def sources_of(*nodes: Argument) -> list[Source]:
-    """The sources under some nodes, each once."""
+def _under(nodes: Sequence[Argument]) -> Iterator[Node]:
     seen: set[int] = set()
-    found: dict[int, Source] = {}
     stack = list(reversed(nodes))
     while stack:
         node = stack.pop()
         if isinstance(node, Input):
-            found[id(node.source)] = node.source
+            yield node
         elif isinstance(node, Call) and id(node.arguments) not in seen:
             seen.add(id(node.arguments))
             stack.extend(reversed(node.arguments))
-    return list(found.values())
+            yield node
+
+
+def sources_of(*nodes: Argument) -> list[Source]:
+    """The sources under some nodes, each once."""
+    return list(dict.fromkeys(node.source for node in _under(nodes) if isinstance(node, Input)))
+
+
+def formulas_of(*nodes: Argument) -> set[Formula]:
+    return {node.formula for node in _under(nodes) if isinstance(node, Call)}

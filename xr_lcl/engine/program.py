@@ -13,7 +13,6 @@ from ..physics.marks import FLAG_BITS, Formula, form, name_of
 from ..physics.pseudoadiabat import Pseudoadiabats
 from .checks import Watch
 from .nodes import Argument, Call, Constant, Input, Node, sources_of
-from .reading import checked
 
 _MOST_FUSED = 12  # formulas in a loop; more take long to compile and spill their registers
 _MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32
@@ -39,6 +38,7 @@ class Operation(NamedTuple):
     arguments: tuple[int, ...]
     results: tuple[int, ...]
     watch: Watch | None = None
+    suspect: int | None = None  # the slot of the input that the watch is about
 
     @property
     def flags(self) -> bool:
@@ -83,13 +83,17 @@ def assemble(
     dtype: str,
     *,
     fuse: bool,
+    checks: Sequence[tuple[Node, str]] = (),
 ) -> Program:
     """The program for some nodes, each worked out in the dtype that is paired with it.
 
     Unfused, each formula has its own loop, which all fields share, so little is compiled. Fused,
-    formulas share loops, which run faster. The results are the same to the bit.
+    formulas share loops, which run faster. The results are the same to the bit. `checks` are
+    run for their flags alone.
     """
     assembler = _Assembler(inputs)
+    for node, precision in checks:
+        assembler.slot(node, precision)
     slots = [assembler.slot(node, precision) for node, precision in outputs]
     operations = assembler.operations
     if fuse:
@@ -126,9 +130,7 @@ def _steps(groups: list[list[Operation]], outputs: list[int]) -> list[Step]:
         reads = dict.fromkeys(
             s for operation in group for s in operation.arguments if s not in made
         )
-        # A warning looks back at the values that raised it.
-        wanted.update(o.arguments[0] for o in group if o.watch and o.formula is checked)
-        writes = made if len(group) == 1 else [slot for slot in made if slot in wanted]
+        writes = made if len(group) == 1 else [slot for slot in made if slot in wanted] or made
         steps.append(Step(tuple(group), tuple(reads), tuple(writes)))
         wanted.update(reads)
     return steps[::-1]
@@ -173,7 +175,11 @@ class _Assembler:
         slots = tuple(self._spread(a) if w else a for a, w in zip(arguments, wanted, strict=True))
         k = self._operation(call.formula, slots, shape.results, Row(precision, on_levels))
         if call.watch is not None:
-            self.operations[k] = self.operations[k]._replace(watch=call.watch)
+            label = call.watch.suspect and call.watch.suspect.label
+            named = (self._inputs[id(s)] for s in sources_of(call) if s.candidate.name == label)
+            self.operations[k] = self.operations[k]._replace(
+                watch=call.watch, suspect=next(named, None)
+            )
         return self.operations[k].results
 
     def _spread(self, slot: int) -> int:

@@ -1,4 +1,4 @@
-"""Stage one: values in any unit and kind of humidity, to checked air in SI.
+"""Values in any unit and kind of humidity, to checked air in SI.
 
 Each formula ends with an integer of flags. The engine gathers them over a block, and works
 out what to tell the user only if one is set.
@@ -12,7 +12,7 @@ from ..physics.atmosphere import Constants
 from ..physics.elementary import NAN, at_least, exp, where
 from ..physics.humidity import mass_fraction, specific_humidity, vapor_pressure
 from ..physics.marks import formula
-from ..physics.saturation import log_or_dry, log_saturation
+from ..physics.saturation import NEARLY_DRY, log_or_dry, log_saturation
 from ..physics.wet_bulb import vapor_before_cooling
 
 # Instruments, packing and numerics overshoot this far; past it a value is an error.
@@ -21,8 +21,12 @@ LEAST_RH = -0.2
 LEAST_Q = -1e-3
 SLACK = 1 + 1e-6  # so that rounding in a change of unit keeps a value on a limit inside it
 _MOST_LOG_RH = math.log(MOST_RH * SLACK) + 1e-5
+# Air in the lower half of the atmosphere is never under this throughout, so its unit is wrong.
+PARCHED_RH = 0.015
+_LOG_PARCHED = math.log(PARCHED_RH)
 
-OUT_OF_RANGE, TOO_WET, TOO_DRY, BOILING, LIKE_FRACTION, LIKE_PERCENT = 1, 2, 4, 8, 16, 32
+OUT_OF_RANGE, DECLARED_INVALID, DECLARED_VALID = 1, 2, 4  # of a value
+TOO_WET, TOO_DRY, BOILING, PARCHED, NOT_PARCHED = 2, 4, 8, 16, 32  # of a humidity
 
 # e, q, log_e, log_rh and flags. What a missing T or p leaves unknown is NaN.
 Vapor = tuple[float, float, float, float, int]
@@ -45,9 +49,27 @@ def checked(value: float, conversion: Conversion) -> tuple[float, int]:
 
 
 @formula
-def _vapor(e: float, q: float, log_e: float, log_rh: float, p: float, flags: int) -> Vapor:
+def checked_within(
+    value: float, conversion: Conversion, least: float, most: float
+) -> tuple[float, int]:
+    """A value outside the range that its file declares valid is missing."""
+    x, flags = checked(value, conversion)
+    invalid = (value < least) | (value > most)
+    flags = flags * (not invalid) | (x == x) * (
+        DECLARED_INVALID * invalid + DECLARED_VALID * (not invalid)
+    )
+    return where(invalid, NAN, x), flags
+
+
+@formula
+def _vapor(
+    e: float, q: float, log_e: float, log_rh: float, p: float, flags: int, atm: Constants
+) -> Vapor:
     flags |= BOILING * (e >= p)
     keep = where(flags != 0, NAN, 1.0)
+    low = not p < 0.5 * atm.p0
+    parched = (log_rh < _LOG_PARCHED) & (log_rh > NEARLY_DRY)
+    flags |= PARCHED * (low & parched) | NOT_PARCHED * (low & (log_rh >= _LOG_PARCHED))
     return e * keep, q * keep, log_e * keep, log_rh * keep, flags
 
 
@@ -62,7 +84,7 @@ def from_specific_humidity(value: float, p: float, log_es: float, atm: Constants
     e = vapor_pressure(q, p, atm)
     log_e = log_or_dry(e)
     flags = _too_wet(log_e - log_es) | TOO_DRY * (value < LEAST_Q * SLACK)
-    return _vapor(e, q, log_e, log_e - log_es, p, flags)
+    return _vapor(e, q, log_e, log_e - log_es, p, flags, atm)
 
 
 @formula
@@ -84,14 +106,14 @@ def from_vapor_pressure(value: float, p: float, log_es: float, atm: Constants) -
     log_e = log_or_dry(e)
     es = exp(where(log_es == log_es, log_es, atm.liquid.log_ptrip))
     flags = _too_wet(log_e - log_es) | TOO_DRY * (value < LEAST_RH * SLACK * es)
-    return _vapor(e, specific_humidity(e, p, atm), log_e, log_e - log_es, p, flags)
+    return _vapor(e, specific_humidity(e, p, atm), log_e, log_e - log_es, p, flags, atm)
 
 
 @formula
 def from_log_vapor_pressure(log_e: float, p: float, log_es: float, atm: Constants) -> Vapor:
     """For a dewpoint or a frost point, by way of its saturation curve."""
     e, log_rh = exp(log_e), log_e - log_es
-    return _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, _too_wet(log_rh))
+    return _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, _too_wet(log_rh), atm)
 
 
 @formula
@@ -101,13 +123,7 @@ def from_relative_humidity(
     log_value = log_or_dry(at_least(value, 0.0))
     log_e, log_rh = log_value + log_reference, log_value + (log_reference - log_es)
     e = exp(log_e)
-    e, q, log_e, log_rh, flags = _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, 0)
-    # Air in the lower half of the atmosphere is never under 1.5 % throughout.
-    low = not p < 0.5 * atm.p0
-    flags |= LIKE_FRACTION * (low & (value > 0.0) & (value < 0.015)) | LIKE_PERCENT * (
-        low & (value >= 0.015)
-    )
-    return e, q, log_e, log_rh, flags
+    return _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, 0, atm)
 
 
 READERS: dict[str, Callable[..., Vapor]] = {

@@ -33,16 +33,24 @@ class Result:
     is_difference: bool = False  # of temperatures, where the unit is plain K
     narrow: bool = False  # whether float32 arithmetic keeps the stated accuracy
     attrs: Mapping[str, Attribute] = dataclasses.field(default_factory=dict)
+    checks: tuple[Node, ...] = ()  # of the air, which only warn
+
+
+def line_up(results: Mapping[str, Result]) -> Frame:
+    """The inputs of some fields, on one set of dimensions."""
+    # Results take their order of dimensions, chunks, dtype and registry from the first source.
+    return align(sorted(sources_of(*(r.node for r in results.values())), key=Source.precedence))
 
 
 def evaluate(
-    results: Mapping[str, Result], vertical: Hashable | None = None
-) -> tuple[dict[str, xr.Variable], Frame]:
+    results: Mapping[str, Result], frame: Frame, vertical: Hashable | None
+) -> dict[str, xr.Variable]:
     """Compute fields in one pass over their inputs, or build the graph that will."""
-    # Results take their order of dimensions, chunks, dtype and registry from the first source.
-    sources = sorted(sources_of(*(r.node for r in results.values())), key=Source.precedence)
-    frame = align(sources)
-    variables = frame.variables
+    sources, variables = frame.sources, list(frame.variables)
+    for k, agree, message in frame.unverified:
+        from .lazy import where_labels_agree
+
+        variables[k] = where_labels_agree(variables[k], agree, message)
     dtype = _float_for(variables[0]) if variables else "float64"
     program = assemble(
         [(r.node, dtype if r.narrow else "float64") for r in results.values()],
@@ -51,6 +59,7 @@ def evaluate(
             for s, v in zip(sources, variables, strict=True)
         ],
         dtype,
+        checks=[(c, dtype if r.narrow else "float64") for r in results.values() for c in r.checks],
         fuse=math.prod(frame.sizes.values()) >= _WORTH_FUSING,
     )
     across = tuple(dim for dim in frame.sizes if dim != vertical)
@@ -75,10 +84,13 @@ def evaluate(
         if array.ndim > len(across):
             variable = variable.transpose(*frame.sizes)
         if sources and sources[0].quantity is not None:
-            quantity = sources[0].quantity(variable.data, variable.attrs.pop("units"))
+            unit = variable.attrs.pop("units")
+            # pint would take 5 K for -268 °C.
+            unit = "delta_degC" if unit == "K" and result.is_difference else unit
+            quantity = sources[0].quantity(variable.data, unit)
             variable = xr.Variable(variable.dims, quantity, variable.attrs)
         labelled[name] = variable
-    return labelled, frame
+    return labelled
 
 
 def _float_for(variable: xr.Variable) -> str:

@@ -13,10 +13,10 @@ import numpy as np
 import xarray as xr
 
 from ..air import Air, Node, Operand, Result, field, fields, masked, positive_part
-from ..air.air import HUGE
 from ..air.declare import HasRequest
 from ..air.papers import DAVIES_JONES, TSONIS
 from ..air.parcels import ascent, other_air, state_results
+from ..air.suspects import HUGE
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.geometry.given import Value

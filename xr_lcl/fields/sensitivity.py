@@ -6,14 +6,18 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..air import Air, Node, Operand, Result, constant, field, positive_part
-from ..air.air import HUGE, Changes, HumidityChange
+from ..air.air import Changes, HumidityChange
 from ..air.declare import lookup
 from ..air.papers import DAIDZIC_LAPSE
+from ..air.suspects import HUGE
 from ..engine import arithmetic
+from ..engine.nodes import formulas_of
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.geometry.given import Value
-from ..inputs.roles import HUMIDITIES, HUMIDITY, KEYWORD_ROLES
+from ..inputs.roles import GROUND, HUMIDITIES, HUMIDITY, KEYWORD_ROLES, TEMPERATURES
+from ..physics import approximate_lcl, cloud_levels, theta_e, wet_bulb
+from ..physics import humidity as vapor
 from ..physics.atmosphere import CONSTANT_NAMES
 from ..physics.elementary import INF
 
@@ -35,10 +39,16 @@ _MEASURES = {role: spec.measure for role, spec in KEYWORD_ROLES.items()} | _CONS
 _SCALES = {
     units.PRESSURE: (1e4, True),
     units.MASS_RATIO: (1e-2, True),
+    units.MOLE_RATIO: (1e-2, True),
     units.FRACTION: (1.0, True),
     units.ACCELERATION: (10.0, False),
     units.HEIGHT: (1e4, False),
 }
+# The formulas that take supersaturated air as saturated.
+_CLIPPING = {
+    cloud_levels.cooling_to_saturation, approximate_lcl.clipped, vapor.at_most_saturated,
+    theta_e.bolton_vapor, theta_e.reversible, wet_bulb.unless_saturated,
+}  # fmt: skip
 
 
 @field
@@ -60,7 +70,10 @@ def sensitivity(air: Air, /, field: str, *, to: str = "temperature", **options: 
     check_option("to", to, _MEASURES)
     recipe = _recipe(field, options)
     base = recipe(air)
-    node, per = _derivative(air, recipe, to, _as_humidity(air, [to])), _MEASURES[to].si
+    node, per = (
+        _derivative(air, recipe, to, Changes(humidity=_as_humidity(air, [to]))),
+        _MEASURES[to].si,
+    )
     if _MEASURES[to] == units.FRACTION:
         node, per = node * 0.01, "percent"
     unit = f"{base.units.replace('%', 'percent')}/{f'({per})' if '/' in per else per}"
@@ -85,11 +98,16 @@ def uncertainty(air: Air, /, field: str, **errors: Value) -> Result:
     if not errors:
         raise InputError('uncertainty needs an error, as in temperature="0.5 K".')
     base, humidity = recipe(air), _as_humidity(air, list(errors))
+    # A field that is clipped at saturation has no slope beyond it, yet errors reach back across.
+    clipped = bool(formulas_of(base.node) & _CLIPPING) and options.get("clip", True)
+    if field in ("ldl", "lfl"):
+        recipe, clipped = _recipe(field, {"clip": False, **options}), False
+    changes = Changes(humidity=humidity, just_unsaturated=bool(clipped))
     total = constant(0.0)
     for name, error in errors.items():
         measure = units.DIFFERENCE if _MEASURES[name] == units.TEMPERATURE else _MEASURES[name]
         size = air.argument(f"error of {name}", error, measure, f"0.5 {measure.usual}", (0.0, HUGE))
-        term = _derivative(air, recipe, name, humidity) * size
+        term = _derivative(air, recipe, name, changes) * size
         total = air.call(arithmetic.quadrature, total, term)
     standard_name = base.standard_name and f"{base.standard_name} standard_error"
     name, paper = f"uncertainty of {base.long_name}", f"{base.references}; {_PAPER}"
@@ -121,9 +139,13 @@ def _recipe(name: str, options: Mapping[str, Any]) -> Callable[[Air], Result]:
 
 def _as_humidity(air: Air, names: list[str]) -> HumidityChange | None:
     """If a kind of humidity is named that the data lack, it takes the place of theirs."""
-    kinds = [name for name in names if name in HUMIDITIES]
-    if len(kinds) > 1:
-        raise InputError(f"The errors of {' and '.join(kinds)} are not independent. Give one.")
+    for group in (TEMPERATURES, HUMIDITIES):
+        if len(kinds := [name for name in names if name in group]) > 1:
+            raise InputError(f"The errors of {' and '.join(kinds)} are not independent. Give one.")
+    if "altimeter_setting" in names and "altimeter_setting" not in air.inputs.given:
+        raise InputError(
+            "No altimeter_setting was given, so nothing depends on it. Vary the pressure."
+        )
     if not kinds or (air.vertical is None and kinds[0] == air.inputs.require(HUMIDITY).role):
         return None
     scale = 0.01 if kinds[0] == "relative_humidity" else 1.0
@@ -131,16 +153,22 @@ def _as_humidity(air: Air, names: list[str]) -> HumidityChange | None:
     def convert(real: Air) -> Node:
         if real.humidity_kind == kinds[0] != "relative_humidity":
             return real.humidity_value
+        if kinds[0] == "mole_fraction":
+            return real.e / real.p
         return _recipe(kinds[0], {})(real).node * scale
 
     return kinds[0], convert
 
 
-def _derivative(
-    air: Air, recipe: Callable[[Air], Result], to: str, humidity: HumidityChange | None
-) -> Node:
+def _derivative(air: Air, recipe: Callable[[Air], Result], to: str, shared: Changes) -> Node:
     def result(changes: Changes) -> Node:
-        return recipe(Air(air.inputs, dataclasses.replace(changes, humidity=humidity), air)).node
+        return recipe(
+            Air(
+                air.inputs,
+                dataclasses.replace(shared, atmosphere=changes.atmosphere, nudges=changes.nudges),
+                air,
+            )
+        ).node
 
     if to in _CONSTANTS:
         stored = _STORED_AS.get(to, to)
@@ -151,7 +179,8 @@ def _derivative(
         return (above - below) / (2 * step)
 
     scale, follows = _SCALES.get(_MEASURES[to], (300.0, False))
-    follows = follows and air.vertical is None and to != "surface_pressure"
+    follows = follows and to != "vapor_pressure_deficit"  # which may be 0, or less
+    follows = follows and air.vertical is None and to not in GROUND
     step = (0.0, 1e-3 * _STEP * scale, _STEP) if follows else (-INF, _STEP * scale, 0.0)
 
     def nudge(end: int) -> Changes:
@@ -162,7 +191,7 @@ def _derivative(
         value = (
             air.p
             if to == "pressure"
-            else Air(air.inputs, Changes(humidity=humidity), air).humidity_value
+            else Air(air.inputs, Changes(humidity=shared.humidity), air).humidity_value
         )
         low, high = air.call(arithmetic.neighbours, positive_part(value), *step)
         run = high - low

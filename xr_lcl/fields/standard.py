@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ..air import Air, Result
-from ..air.air import HEIGHTS
 from ..air.declare import as_dataset, compute
 from ..air.papers import DAIDZIC_LAPSE
+from ..air.suspects import HEIGHTS
 from ..engine.reading import SLACK
 from ..inputs import units
 from ..inputs.geometry.given import Value

@@ -4,20 +4,28 @@ import dataclasses
 from collections.abc import Hashable, Mapping
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from ..errors import InputError, check_option
 from ..physics.atmosphere import EARTH, Atmosphere
-from .roles import HUMIDITIES, RH_OVER
+from .roles import HUMIDITIES, RH_OVER, TEMPERATURES
+from .tables import Data, as_dataset, from_series
 
 Keywords = Mapping[str, Any]  # those of MoistAir, not yet checked
+
+_ONE_OF = {
+    "humidity": tuple(HUMIDITIES),
+    "temperature": TEMPERATURES,
+    "pressure at the ground": ("surface_pressure", "altimeter_setting"),
+}
 
 
 @dataclasses.dataclass(frozen=True)
 class Request:
-    """All that the user has said: a Dataset, keywords, and "surface" or "levels"."""
+    """All that the user has said: the data, keywords, and "surface" or "levels"."""
 
-    dataset: xr.Dataset | None
+    data: Data | None
     keywords: Keywords
     side: str | None = None
 
@@ -33,16 +41,20 @@ class Request:
 
     def checked_dataset(self) -> xr.Dataset:
         """Where to look for inputs. Keywords of the wrong kind raise here."""
-        dataset = _coordinates(self.keywords) if self.dataset is None else self.dataset
-        _check_keywords(dataset, self.keywords)
-        return dataset
+        _check_keywords(self.data, self.keywords)
+        return _coordinates(self.keywords) if self.data is None else as_dataset(self.data)
 
 
 def merge(old: Keywords, new: Keywords) -> Keywords:
-    """A new humidity replaces the old one of any kind; units add up."""
-    new = {key: value for key, value in new.items() if value is not None}
-    if new.keys() & HUMIDITIES.keys():
-        old = {key: value for key, value in old.items() if key not in HUMIDITIES}
+    """A new humidity or temperature replaces the old one of any kind; units add up."""
+    new = {
+        k: from_series(v) if isinstance(v, pd.Series) else v
+        for k, v in new.items()
+        if v is not None
+    }
+    for kinds in _ONE_OF.values():
+        if new.keys() & kinds:
+            old = {key: value for key, value in old.items() if key not in kinds}
     if isinstance(new.get("units"), Mapping):
         earlier = old.get("units")
         new["units"] = {**(earlier if isinstance(earlier, Mapping) else {}), **new["units"]}
@@ -51,19 +63,40 @@ def merge(old: Keywords, new: Keywords) -> Keywords:
 
 def _coordinates(keywords: Keywords) -> xr.Dataset:
     """Those of loose DataArrays, among which there may be a pressure."""
-    arrays = [keywords.get(role) for role in ("temperature", *HUMIDITIES)]
+    arrays = [keywords.get(role) for role in (*TEMPERATURES, *HUMIDITIES)]
     first = next((array for array in arrays if isinstance(array, xr.DataArray)), None)
     return xr.Dataset() if first is None else first.coords.to_dataset()
 
 
-def _check_keywords(dataset: object, keywords: Keywords) -> None:
-    if not isinstance(dataset, xr.Dataset):
+def _names(data: Data | None, text: str) -> bool:
+    return data is not None and text in data
+
+
+def _check_keywords(data: object, keywords: Keywords) -> None:
+    if not isinstance(data, Data | None):
         raise InputError(
-            f"MoistAir takes an xarray Dataset, not a {type(dataset).__name__}. Pass loose arrays "
-            "by keyword, as in MoistAir(temperature=...)."
+            f"MoistAir takes a Dataset, a DataTree or a DataFrame, not a {type(data).__name__}. "
+            "Pass loose arrays by keyword, as in MoistAir(temperature=...)."
         )
-    if len(humidities := [role for role in HUMIDITIES if role in keywords]) > 1:
-        raise InputError(f"Give one humidity, not {' and '.join(humidities)}.")
+    for what, kinds in _ONE_OF.items():
+        if len(named := [role for role in kinds if role in keywords]) > 1:
+            raise InputError(f"Give one {what}, not {' and '.join(named)}.")
+    if {"altimeter_setting", "pressure"} <= keywords.keys():
+        raise InputError("Give pressure or altimeter_setting, not both.")
+    corrections = keywords.get("units")
+    for value in (
+        *keywords.values(),
+        *(corrections.values() if isinstance(corrections, Mapping) else ()),
+    ):
+        if (
+            isinstance(value, str)
+            and value.startswith("<")
+            and value.endswith(">")
+            and not _names(data, value)
+        ):
+            raise InputError(
+                f"{value[:80]!r} is a placeholder. Replace it with what holds for your data."
+            )
     if not isinstance(keywords.get("atmosphere", EARTH), Atmosphere):
         raise InputError("atmosphere= takes an xr_lcl.Atmosphere, such as xr_lcl.EARTH.")
     if not isinstance(keywords.get("units", {}), Mapping):

@@ -2,10 +2,12 @@
 
 from ..errors import InputError
 from .choice.choose import Choice
+from .geometry.ecmwf import with_ecmwf_surface
 from .geometry.given import given
 from .geometry.inventory import Candidate, Inventory
 from .geometry.locate import locate
 from .geometry.model_levels import with_model_levels
+from .geometry.unified_model import with_heaviside
 from .geometry.wrf import with_wrf
 from .meaning.describe import describe
 from .request import Request
@@ -18,9 +20,9 @@ def resolve(request: Request, *, is_argument: bool = False) -> Choice:
     dataset = request.checked_dataset()
     corrections = {k: unit_text(v) for k, v in request.keywords.get("units", {}).items()}
     catalogue = describe(dataset, corrections)
-    inventory = with_wrf(locate(catalogue))
+    inventory = with_heaviside(with_wrf(locate(catalogue)))
     ground = _given(request, "surface_pressure", inventory)
-    inventory = with_model_levels(inventory, request.atmosphere, ground)
+    inventory = with_model_levels(with_ecmwf_surface(inventory), request.atmosphere, ground)
     chosen = {role: c for role in KEYWORD_ROLES if (c := _given(request, role, inventory))}
     known = {*chosen, *(c.name for c in chosen.values())}
     for name in corrections:

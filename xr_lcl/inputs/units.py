@@ -30,29 +30,15 @@ class Measure:
 
     name: str
     si: str
-    usual: str  # offered when a unit is missing
-    # Units that values often have despite their label: the unit, how to name it, and the SI
-    # range that makes it likely.
-    mistaken_for: tuple[tuple[str, str, float, float], ...] = dataclasses.field(
-        default=(), repr=False
-    )
+    usual: str  # for examples
 
 
-TEMPERATURE = Measure(
-    "temperature",
-    "K",
-    "K",
-    (("degC", "°C", 170, 335), ("K", "K", 170, 335), ("degF", "°F", 170, 335)),
-)
+TEMPERATURE = Measure("temperature", "K", "K")
 DIFFERENCE = Measure("temperature difference", "K", "K")
-PRESSURE = Measure(
-    "pressure",
-    "Pa",
-    "Pa",
-    (("Pa", "Pa", 1e3, 1.1e5), ("hPa", "hPa", 3e4, 1.1e5), ("kPa", "kPa", 3e4, 1.1e5)),
-)
-MASS_RATIO = Measure("ratio of masses", "kg/kg", "kg/kg", (("g/kg", "g/kg", -1e-3, 0.05),))
-FRACTION = Measure("relative humidity", "1", "%", (("%", "% (percent)", -0.2, 2),))
+PRESSURE = Measure("pressure", "Pa", "Pa")
+MASS_RATIO = Measure("ratio of masses", "kg/kg", "kg/kg")
+MOLE_RATIO = Measure("mole fraction", "mol/mol", "mol/mol")
+FRACTION = Measure("relative humidity", "1", "%")
 HEIGHT = Measure("height or geopotential", "m", "m")
 GEOPOTENTIAL = Measure("geopotential", "m^2/s^2", "m2 s-2")
 ACCELERATION = Measure("acceleration", "m/s^2", "m s-2")
@@ -66,8 +52,9 @@ PURE = Measure("pure number", "1", "1")
 # turns C, F and mb into coulomb, farad and millibarn, so those are here too.
 _SCALES = {
     "kelvin": "k kelvin kelvins",
-    "degree_Celsius": "c celsius centigrade coulomb ℃ oc",
-    "degree_Fahrenheit": "f fahrenheit farad ℉",
+    "degree_Celsius": "c celsius centigrade coulomb ℃ oc cel celcius celsuis celsious celcious "
+    "celsisus celsus centigrades",
+    "degree_Fahrenheit": "f fahrenheit farad ℉ farenheit fahrenheight",
     "degree_Rankine": "r rankine",
 }
 _SPELLINGS = {
@@ -77,14 +64,21 @@ _SPELLINGS = {
     "pascal": "pa pascal pascals",
     "meter": "gpm geopotentialmetre geopotentialmeter geopotentialmetres geopotentialmeters "
     "masl mamsl",
+    "ppm": "ppmv",
+    "inHg": "inhg inchesofmercury",
+    "mmHg": "mmhg",
     "decameter": "gpdm gpdam",
     "percent": "% percent percentage pct %rh",
     "degree": "degreenorth degreesnorth degreen degreesn degn deg °",
-    "": "fraction (0-1) 0-1 [0-1] dimensionless unitless none - ~ numeric proportion ratio",
+    "": "fraction (0-1) 0-1 [0-1] dimensionless unitless none - ~ numeric proportion ratio frac",
 }
 _BY_SPELLING = {text: unit for unit, texts in _SPELLINGS.items() for text in texts.split()}
 _BY_SCALE = {text: unit for unit, texts in _SCALES.items() for text in texts.split()}
-_DEGREES = re.compile(r"(?P<delta>delta|δ)?(?:degrees?|degs?\.?|[°º˚])?(?P<scale>.+)")
+_DEGREES = re.compile(
+    r"(?P<step>0?\.0*1|1e-0?[1-3])?\*?(?P<delta>delta|δ)?(?:degrees?|degs?\.?|â?[°º˚])?(?P<scale>.+)"
+)
+_ENCLOSED = re.compile(r"\[([^\[\]]+)\]|\(([^()]+)\)")
+_POWER = re.compile(r"\s*(\*\*|\^)\s*")
 _REMARK = re.compile(
     r"\s*\((?:h2o|air|dry air|water)\)|\s+(?:of )?(?:dry )?air$"
     r"|\s+(?:above (?:mean )?sea level|a?m?sl)$",
@@ -135,13 +129,15 @@ def conversion(text: str, measure: Measure) -> tuple[float, float]:
 
 @functools.lru_cache(maxsize=4096)
 def _conversion(text: str, measure: Measure) -> tuple[float, float] | None:
+    if enclosed := _ENCLOSED.fullmatch(text):
+        return _conversion((enclosed[1] or enclosed[2]).strip(), measure)
     if measure in (TEMPERATURE, DIFFERENCE) and (match := _DEGREES.fullmatch(squash(text))):
         if unit := _BY_SCALE.get(match["scale"]):
             if match["delta"] and measure == TEMPERATURE:
                 return None
             zero, one = (_registry().Quantity(x, unit) for x in (0.0, 1.0))
             offset = zero.to("kelvin").magnitude if measure == TEMPERATURE else 0.0
-            return (one - zero).to("kelvin").magnitude, offset
+            return (one - zero).to("kelvin").magnitude * float(match["step"] or 1), offset
     # Capitals are tried as written first, since MPa is not mPa; then as shouting, as in G/KG.
     for spelling in (text, text.lower()):
         try:
@@ -161,6 +157,11 @@ def _scale(text: str, measure: Measure) -> float:
     # pint finds ppmv, mol/mol and kg/kg all dimensionless, but they are not the same humidity.
     if measure == MASS_RATIO and not all(unit.is_compatible_with("kg") for unit, _ in units):
         raise ValueError("not masses")
+    if measure == MOLE_RATIO and not all(
+        unit.is_compatible_with("mol") or unit in (registry.ppm, registry.percent)
+        for unit, _ in units
+    ):
+        raise ValueError("not moles")
     if measure in (FRACTION, PURE) and any(unit != registry.percent for unit, _ in units):
         raise ValueError("not a fraction")
     if measure == ANGLE and [unit for unit, _ in units] not in (
@@ -177,6 +178,7 @@ def _scale(text: str, measure: Measure) -> float:
 def _parse(text: str) -> tuple[float, list[tuple[Any, int]]]:
     """A product of a number and powers of units."""
     text = _BY_SPELLING.get(squash(text), _REMARK.sub("", text).translate(_SUPERSCRIPTS))
+    text = _POWER.sub(r"\1", text)
     text = _DIVISOR.sub(lambda group: "/" + "/".join(group[1].replace("*", " ").split()), text)
     units: list[tuple[Any, int]] = []
     number, position = 1.0, 0

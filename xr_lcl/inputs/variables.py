@@ -1,24 +1,49 @@
 """Looks at an xarray Variable without reading or computing it."""
 
+import functools
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pint
 import xarray as xr
+from numpy.typing import NDArray
 
 from .units import unit_text
 
 Quantity = pint.facets.plain.PlainQuantity  # of any registry
 
+_CASES = (str.lower, str.title, str.upper)
 _PACKING = ("scale_factor", "add_offset")
 _UNDECODED_FILL = 1e36  # far outside any range, so that the check of values reports it
+
+
+@functools.lru_cache(maxsize=1024)
+def _spellings(key: str) -> tuple[str, ...]:
+    words = key.split("_")
+    joined = (gap.join(case(w) for w in words) for gap in ("_", "", " ") for case in _CASES)
+    others = (*joined, key.capitalize(), *(["unit", "Unit"] if key == "units" else []))
+    return tuple(dict.fromkeys(others))
+
+
+def _respelled(variable: xr.Variable | xr.Dataset, key: str) -> object:
+    """An attribute under a spelling such as `longname` or `Units`."""
+    attrs = variable.attrs
+    return (
+        None
+        if attrs.keys().isdisjoint(_spellings(key))
+        else next(attrs[k] for k in _spellings(key) if k in attrs)
+    )
 
 
 def attribute(variable: xr.Variable | xr.Dataset, key: str) -> str:
     """An attribute as text, or "". Decoding moves some of CF's to the encoding."""
     value = variable.attrs.get(key)
-    if value is None and key in ("formula_terms", "grid_mapping"):
+    if value is None and key in ("formula_terms", "grid_mapping", "coordinates"):
         value = variable.encoding.get(key)
+    elif value is None:
+        value = _respelled(variable, key)
     if isinstance(value, np.ndarray | list | tuple):
         return " ".join(map(str, np.ravel(value)[:8]))
     return (
@@ -40,7 +65,10 @@ def quantity_of(variable: xr.Variable) -> Any:
 
 def unit_of(variable: xr.Variable) -> str | None:
     quantity = quantity_of(variable)
-    return unit_text(variable.attrs.get("units") if quantity is None else quantity.units)
+    if quantity is not None:
+        return unit_text(quantity.units)
+    attrs = variable.attrs
+    return unit_text(attrs["units"] if "units" in attrs else _respelled(variable, "units"))
 
 
 def _magnitude(block: Any) -> Any:
@@ -73,7 +101,50 @@ def magnitude(variable: xr.Variable) -> xr.Variable:
     return variable
 
 
-def peek(variable: xr.Variable) -> Any:
+def valid_range(variable: xr.Variable) -> tuple[float, float] | None:
+    """The least and most values that the file declares valid, as `magnitude` gives values."""
+    attrs, stored = variable.attrs, {**variable.encoding, **variable.attrs}
+    ends = np.ravel(attrs.get("valid_range", []))
+    if ends.size != 2:
+        ends = [attrs.get("valid_min"), attrs.get("valid_max")]  # type: ignore[assignment]
+    bounds = [-math.inf, math.inf]
+    scale, offset = (_number(stored.get(k, x)) for k, x in zip(_PACKING, (1, 0), strict=True))
+    is_packed = (scale, offset) != (1, 0)
+    for k, end in enumerate(ends):
+        if not math.isnan(bound := _number(end)):
+            # CF puts the range in packed numbers, but some files give it in floats, unpacked.
+            packed_type = np.dtype(variable.encoding.get("dtype", variable.dtype))
+            if is_packed and (np.asarray(end).dtype.kind in "iu" or packed_type.kind == "f"):
+                bound += 2 ** (8 * packed_type.itemsize) * (bound < 0 and "_Unsigned" in stored)
+                bound = (bound + (k - 0.5) * (packed_type.kind != "f")) * scale + offset
+            bounds[k] = bound
+        elif is_packed:
+            bounds[k] *= scale
+    low, high = sorted(bounds) if scale < 0 else bounds
+    # A range of packed numbers outlives its packing, which arithmetic drops.
+    stale = not is_packed and -32768 <= low <= -32000 and 32000 <= high <= 32767
+    if stale or not low < high or (low, high) == (-math.inf, math.inf):
+        return None
+    return low - 1e-6 * abs(low), high + 1e-6 * abs(high)
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(np.ravel(value)[0])
+    except (TypeError, ValueError, IndexError):
+        return math.nan
+
+
+def combine(function: Callable[..., Any], *parts: xr.Variable | float) -> xr.Variable:
+    """Arithmetic that broadcasts by name, whatever xarray's `arithmetic_broadcast` is set to."""
+    return xr.apply_ufunc(function, *parts, dask="allowed", keep_attrs=False)
+
+
+def in_memory(variable: xr.Variable) -> bool:
+    return variable.chunks is None and (variable._in_memory or quantity_of(variable) is not None)
+
+
+def peek(variable: xr.Variable) -> NDArray[np.floating] | None:
     """The values of a small coordinate, or None if dask would have to compute them."""
     variable = magnitude(variable)
     return None if variable.chunks is not None else variable[...].values

@@ -26,6 +26,14 @@ def lowest(x: Profile) -> float:
     return x[0] if x.size > 1 and x[1] == x[1] else NAN
 
 
+@formula
+def thickness(
+    Tv0: float, Tv1: float, log_ratio: float, g0: float, g1: float, atm: Constants
+) -> float:
+    """The hypsometric equation, for a layer whose bounds have pressures in this ratio."""
+    return atm.Rd * (Tv0 + Tv1) / (g0 + g1) * log_ratio
+
+
 @scan
 def heights(
     log_p: Profile, Tv: Profile, given: Profile, g: Profile, atm: Constants, out: Profile
@@ -43,8 +51,8 @@ def heights(
         elif given[k] - datum > out[k - 1]:
             out[k] = given[k] - datum
         else:
-            scale_height = atm.Rd * (Tv[k - 1] + Tv[k]) / (g[k - 1] + g[k])
-            out[k] = out[k - 1] + scale_height * (log_p[k - 1] - log_p[k])
+            fall = log_p[k - 1] - log_p[k]
+            out[k] = out[k - 1] + thickness(Tv[k - 1], Tv[k], fall, g[k - 1], g[k], atm)
             if datum != datum:
                 datum = given[k] - out[k]
 

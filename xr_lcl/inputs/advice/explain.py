@@ -1,55 +1,100 @@
-"""Errors that end with the `using` line that settles them."""
+"""Errors that end with the `using` lines that settle them.
 
+Users paste a line without reading, so it holds nothing that was guessed: see `Blank`.
+"""
+
+import functools
 import json
-from collections.abc import Callable, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple, TypeVar
+
+import pandas as pd
+import xarray as xr
 
 from ...errors import InputError, UnitError
 from ..choice.faults import Ambiguous, Missing, NoColumn
-from ..faults import Curable, Unreadable
+from ..faults import Blank, Curable, Unreadable
 from ..request import Keywords, Request, merge
-from .missing import Advice, ambiguous, missing, no_column
+from .missing import ambiguous, missing
+from .no_column import no_column
+from .offers import MOST_LISTED, Advice
+from .unknown_unit import unknown_unit
 
 R = TypeVar("R")
 
 
-def explained(request: Request, attempt: Callable[[Request], R]) -> R:
-    """The attempt's result, or its error with one line that cures it and what lies behind it."""
+class Explanation(NamedTuple):
+    text: str
+    cures: list[Keywords]  # one for each line that follows the text
+
+
+def explained(request: Request, attempt: Callable[[Request], R], *, may_read: bool = True) -> R:
+    """The attempt's result, or its error with lines that cure it and what lies behind it.
+
+    Only if it fails, and `may_read`, are lazy data sampled.
+    """
     try:
         return attempt(request)
     except InputError as error:
-        first = error
-    cure: Keywords = {}
-    advice, causes = _advise(first), []
-    while advice.cure and merge(cure, advice.cure) != cure:
-        causes.append(advice.text)
-        cure = merge(cure, advice.cure)
-        try:
-            attempt(request.using(cure))
-        except InputError as error:
-            advice = _advise(error)
-    lines = [*causes, f"    {_line(request, cure)}"] if cure else [advice.text]
-    public = (UnitError if isinstance(first, UnitError) else InputError)("\n".join(lines))
-    public.__dict__["_cure"] = cure
+        fault = error
+    causes: dict[str, None] = {}
+
+    def follow(fault: InputError, cure: Keywords) -> Iterator[Keywords]:
+        advice = _advise(fault, request.using(_on_trial(cure)), may_read=may_read)
+        further = [more for step in advice.cures if (more := merge(cure, step)) != cure]
+        if further or not cure:
+            causes[advice.text] = None
+        if cure and not further:
+            yield cure
+        for more in further[:MOST_LISTED]:
+            # A stand-in for a missing input would only lead to faults of its own.
+            if any(
+                isinstance(value, Blank) for key, value in more.items() if key != "surface_height"
+            ):
+                yield more
+                continue
+            try:
+                attempt(request.using(_on_trial(more)))
+            except InputError as error:
+                yield from follow(error, more)
+            else:
+                yield more
+
+    cures = [cure for cure, _ in zip(follow(fault, {}), range(MOST_LISTED), strict=False)]
+    # Where there are several lines, each has told the same story of its own variables.
+    told = {text.partition(" for the air of")[0]: text for text in reversed(causes)}
+    text = "\n".join(text for text in causes if text in told.values())
+    lines = [text, *(f"    {_line(request, cure)}" for cure in cures)]
+    public = (UnitError if isinstance(fault, UnitError) else InputError)("\n".join(lines))
+    public.__dict__["_explanation"] = Explanation(text, cures)
     raise public from None
 
 
-def cure_of(error: Exception) -> Keywords:
-    """The keywords in the last line of an explained error."""
-    return error.__dict__.get("_cure", {})
+def explanation_of(error: Exception) -> Explanation:
+    return error.__dict__.get("_explanation", Explanation(str(error), []))
 
 
-def _advise(fault: InputError) -> Advice:
+def _on_trial(cure: Keywords) -> Keywords:
+    def tried(value: object) -> object:
+        return value.trial if isinstance(value, Blank) else value
+
+    return {
+        k: {n: tried(u) for n, u in v.items()} if k == "units" else tried(v)
+        for k, v in cure.items()
+    }
+
+
+def _advise(fault: InputError, request: Request, *, may_read: bool) -> Advice:
     match fault:
         case Missing():
-            return missing(fault.role, fault.anchor, fault.inventory, fault.side)
+            return missing(fault)
         case Ambiguous():
-            return ambiguous(fault.role, fault.candidates)
+            return ambiguous(fault)
         case NoColumn():
-            return no_column(fault.air, fault.inventory)
+            return no_column(fault, may_read=may_read)
         case Unreadable():
-            return Advice(str(fault), {"units": {fault.name: fault.measure.usual}})
-    return Advice(str(fault), fault.cure if isinstance(fault, Curable) else {})
+            return unknown_unit(fault, request, may_read=may_read)
+    return Advice(str(fault), [fault.cure] if isinstance(fault, Curable) else [])
 
 
 def _line(request: Request, cure: Keywords) -> str:
@@ -58,9 +103,17 @@ def _line(request: Request, cure: Keywords) -> str:
             return all(isinstance(text, str) for item in value.items() for text in item)
         return isinstance(value, str)
 
-    # Earlier keywords are repeated, so that the line works from the Dataset too.
-    whole = request.dataset is not None and all(map(plain, request.keywords.values()))
+    # Earlier keywords are repeated, so that the line works from the data too.
+    data = request.data
+    whole = data is not None and all(map(plain, request.keywords.values()))
     keywords = merge(request.keywords, cure) if whole else cure
-    start = "air" if not whole else f"ds.moist.{request.side}" if request.side else "ds.moist"
-    listed = ", ".join(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in keywords.items())
-    return f"{start}.using({listed})"
+    owner = (
+        "df"
+        if isinstance(data, pd.DataFrame)
+        else "node"
+        if isinstance(data, xr.DataTree)
+        else "ds"
+    )
+    start = ".".join(filter(None, (owner, "moist", request.side))) if whole else "air"
+    quoted = functools.partial(json.dumps, ensure_ascii=False, default=str)
+    return f"{start}.using({', '.join(f'{k}={quoted(v)}' for k, v in keywords.items())})"

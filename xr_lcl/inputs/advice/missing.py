@@ -1,64 +1,58 @@
-"""Says why nothing plays a role, and what to type."""
+"""Says why nothing plays a role, or too much does, and what to type."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from ..choice.pairing import AirSet
+from ..choice.faults import Ambiguous, Missing
+from ..faults import Blank
 from ..geometry import axes
 from ..geometry.inventory import FIXED, Candidate, Inventory
 from ..meaning import describe
-from ..meaning.names import ANY, LEVELS, RH, SURFACE, P, Q, T
+from ..meaning.names import ANY, LEVELS, RH, SURFACE, P, Z
 from ..request import Keywords
-from ..roles import HUMIDITIES, HUMIDITY, ROLES, fits_role
+from ..roles import HUMIDITIES, HUMIDITY, ROLES
+from ..variables import attribute
+from .offers import MOST_LISTED, Advice, Offer, beside, supported
 
-_MOST_LISTED = 6
-
-
-class Advice(NamedTuple):
-    text: str
-    cure: Keywords  # for `using`; empty if no keyword would help
+_ASSUMED = "1000 hPa"
 
 
-def ambiguous(role: str, candidates: Sequence[Candidate]) -> Advice:
-    listed = ", ".join(f"{c.name!r} ({c.why})" for c in candidates)
-    message = f"More than one variable could be the {role.replace('_', ' ')}: {listed}. Choose one:"
-    return Advice(message, {role: candidates[0].name})
+def ambiguous(fault: Ambiguous) -> Advice:
+    listed = ", ".join(f"{c.name!r} ({c.why})" for c in fault.candidates)
+    text = (
+        f"More than one variable could be the {fault.role.replace('_', ' ')}: {listed}. Choose one:"
+    )
+    rivals = beside(fault.anchor, fault.candidates) or fault.candidates
+    return Advice(text, [{fault.role: c.name} for c in rivals])
 
 
-def missing(role: str, anchor: Candidate | None, inventory: Inventory, side: str | None) -> Advice:
-    """`anchor` is the variable whose air lacks the role, and `side` the one the user chose."""
+def missing(fault: Missing) -> Advice:
+    role, anchor, inventory, side = fault.role, fault.anchor, fault.inventory, fault.side
     roles = tuple(HUMIDITIES) if role == HUMIDITY else (role,)
     where = {SURFACE: " near the surface", LEVELS: " on levels"}.get(side or "", "")
-    whose = f" for the air of {anchor.name!r}" if anchor and anchor.role not in roles else ""
+    whose = f" for the air of {anchor.name!r}" if anchor and anchor.role not in (*roles, P) else ""
     others = [c for c in inventory.candidates if c.role in roles]
     rejected = {name: why for name, (meant, why) in inventory.rejected.items() if meant in roles}
-    if role == P:
-        for name, variable in inventory.dataset.variables.items():
-            if describe.is_sea_level_pressure(name, variable):
-                rejected[name] = "it is reduced to sea level"
+    reduced = _at_sea_level(inventory) if role == P else []
+    rejected |= dict.fromkeys(reduced, "it is reduced to sea level")
     lines = [
         f"Found no {role.replace('_', ' ')}{whose}{where}.",
-        *(f"{c.name!r} describes other air: it {_whereabouts(c)}." for c in others[:_MOST_LISTED]),
-        *(f"{name!r} cannot stand in: {why}." for name, why in [*rejected.items()][:_MOST_LISTED]),
+        *(f"{c.name!r} describes other air: it {_whereabouts(c)}." for c in others[:MOST_LISTED]),
+        *(f"{name!r} cannot stand in: {why}." for name, why in [*rejected.items()][:MOST_LISTED]),
     ]
     if side is not None and anchor is None and others:
-        return Advice(" ".join([*lines, f"Leave out .{side}."]), {})
-    if role == P and anchor and anchor.place.kind == LEVELS and anchor.place.key is not None:
-        lines.append(
-            f"{anchor.place.key!r} is not a pressure. Model levels need their coefficients "
-            '(formula_terms, or GRIB_pv by read_keys=["pv"]) and the surface pressure.'
-        )
-    level = str(anchor.place.key) if anchor and anchor.place.kind == FIXED else ""
-    if role == P and level.endswith("hPa"):
-        cure: Keywords = {P: level}
-        lines.append(f"If that air is at {level}, say so:")
-    elif cure := _guess(roles, anchor, inventory):
-        lines.append("If this variable is the right one, say so:")
+        advice = Advice(f"Leave out .{side}.")
+    elif offers := _offers(roles, anchor, others, inventory):
+        advice = _offered(offers, roles)
+    elif role == P and anchor:
+        advice = _pressure(anchor, inventory, reduced)
     else:
         keyword = RH if role == HUMIDITY else role
-        cure = {keyword: ROLES[keyword].example}
-        lines.append("Give a variable's name, a DataArray or a value; this one is only an example:")
-    return Advice(" ".join(lines), cure)
+        advice = Advice(
+            f"Give one to using(), as a variable's name, a DataArray or a value with a unit. The "
+            f"keyword{'s are' if len(roles) > 1 else ' is'} {', '.join(roles)}.",
+            [{keyword: Blank("variable or value", ROLES[keyword].example)}],
+        )
+    return Advice(" ".join([*lines, advice.text]), advice.cures)
 
 
 def _whereabouts(candidate: Candidate) -> str:
@@ -70,46 +64,88 @@ def _whereabouts(candidate: Candidate) -> str:
     return f"is on {key!r}" if key else "is aloft"
 
 
-def _guess(roles: Sequence[str], anchor: Candidate | None, inventory: Inventory) -> Keywords:
-    """A variable that could be meant: nothing rules it out, and its unit and shape fit."""
-    known = {c.name: c for c in inventory.candidates}
-    shape = set(anchor.dims) if anchor else None
-    for name, variable in inventory.dataset.variables.items():
-        if (
-            not isinstance(name, str)
-            or variable.dtype.kind not in "fiu"
-            or name in inventory.rejected
-        ):
-            continue
-        unit = inventory.unit(name)
-        if found := known.get(name):
-            unlike = {found.place.kind, anchor and anchor.place.kind} == {SURFACE, LEVELS}
-            fits = found.role in roles and set(found.dims) == shape
-            if fits and found.place.kind != FIXED and not unlike:
-                return {found.role: name}
-        elif anchor and P in roles and name == anchor.place.key:
-            if unit is None and not axes.numbers_levels(name, variable):
-                return {P: name, "units": {name: "hPa"}}
-        elif shape in (None, set(variable.dims)) and name not in inventory.dataset.coords:
-            for role in [r for r in (T, P, Q, RH) if r in roles]:
-                if (
-                    unit not in ("", "1")
-                    and fits_role(unit, role)
-                    and describe.could_play(name, variable, role)
-                ):
-                    return {role: name}
-    return {}
+def _at_sea_level(inventory: Inventory) -> list[str]:
+    variables = inventory.dataset.variables.items()
+    return [str(name) for name, v in variables if describe.is_sea_level_pressure(name, v)]
 
 
-def no_column(air: AirSet, inventory: Inventory) -> Advice:
-    message = (
-        f"Column methods need a vertical dimension, and {air.anchor.name!r} has none that is "
-        f"known as one: its dimensions are {air.anchor.dims}. Use data on levels"
+def _offers(
+    roles: Sequence[str],
+    anchor: Candidate | None,
+    others: Sequence[Candidate],
+    inventory: Inventory,
+) -> list[Offer]:
+    # Nothing says that these lie apart from the anchor, only that they may.
+    unplaced = [
+        Offer(c.role, c.name, c.variable)
+        for c in others
+        if anchor and {c.place.kind, anchor.place.kind} == {ANY, SURFACE} and c.dims == anchor.dims
+    ]
+    like = anchor if anchor and anchor.role != P else None
+    return beside(like, unplaced + supported(roles, like, inventory))
+
+
+def _offered(offers: Sequence[Offer], roles: Sequence[str]) -> Advice:
+    sound = [offer for offer in offers if not offer.doubts]
+    role = next(role for role in roles if any(offer.role == role for offer in sound or offers))
+    names = [offer.name for offer in sound or offers if offer.role == role][:MOST_LISTED]
+    listed = ", ".join(map(repr, names))
+    if not sound:
+        text = (
+            f"{listed} may be meant, but not every word of the description is known. If so, say so:"
+        )
+        return Advice(text, [{role: Blank("variable", names[0])}])
+    text = (
+        "If this variable is the right one, say so:"
+        if len(names) == 1
+        else f"It could be any of {listed}. Choose one:"
     )
-    along = [dim for pressure in air.pressures for dim in pressure.dims if dim in air.anchor.dims]
-    along = [dim for dim in along if not axes.is_horizontal(dim)]
-    if air.side == SURFACE or not along:
-        return Advice(f"{message}.", {})
-    likeliest = min(along, key=lambda dim: axes.is_time(dim, inventory.dataset))
-    text = f"{message}, or name the dimension if it is one of these:"
-    return Advice(text, {"vertical": str(likeliest)})
+    return Advice(text, [{role: name} for name in names])
+
+
+def _pressure(anchor: Candidate, inventory: Inventory, reduced: Sequence[str]) -> Advice:
+    (kind, key), dataset = anchor.place, inventory.dataset
+    if kind == FIXED and str(key).endswith("hPa"):
+        return Advice(
+            f"Its name or description puts it at {key}. If that is so, say so:", [{P: key}]
+        )
+    if kind == LEVELS and key is not None:
+        level = dataset.variables.get(key)
+        text = (
+            f"{key!r} is not a pressure. Model levels need their coefficients "
+            '(formula_terms, or GRIB_pv by read_keys=["pv"]) and the surface pressure.'
+        )
+        if (
+            level is not None
+            and inventory.unit(key) is None
+            and not axes.numbers_levels(key, level)
+        ):
+            cure: Keywords = {P: key, "units": {key: Blank.among(["hPa", "Pa"])}}
+            return Advice(f"{key!r} has no unit. If it holds pressures, say in which:", [cure])
+        return Advice(f"{text} Or give the levels' pressure:", [{P: Blank("DataArray", _ASSUMED)}])
+    if not _is_near_surface(anchor, inventory, reduced):
+        text = "Give it as a variable's name, a DataArray or a value with a unit:"
+        return Advice(text, [{P: Blank("variable or value", _ASSUMED)}])
+    assume = (
+        f"{_ASSUMED} is only an assumption, for air near sea level. It matters little to the "
+        "LCL, and much to θ:"
+    )
+    settings = [name for name in reduced if describe.is_altimeter(name, dataset.variables[name])]
+    if not settings:
+        return Advice(f"Give the station's pressure if you have it. {assume}", [{P: _ASSUMED}])
+    text = f"The altimeter setting {settings[0]!r} gives the station's pressure, with its height"
+    cure = {"altimeter_setting": settings[0]}
+    if not any(c.role == Z and c.place.kind in (SURFACE, ANY) for c in inventory.candidates):
+        cure = {**cure, "surface_height": Blank("height of the station, such as 350 m", "0 m")}
+    return Advice(f"{text}. Failing that, {assume}", [cure, {P: _ASSUMED}])
+
+
+def _is_near_surface(anchor: Candidate, inventory: Inventory, reduced: Sequence[str]) -> bool:
+    """Whether something shows the air to be a station's, and not a sounding's or a level's."""
+    if anchor.place.kind != ANY:
+        return anchor.place.kind == SURFACE
+    dataset = inventory.dataset
+    low = [c.dims for c in inventory.candidates if c.place.kind == SURFACE and c.role != Z]
+    low += [dataset.variables[name].dims for name in reduced]
+    is_station = attribute(dataset, "featureType").lower() == "timeseries"
+    return is_station or any(set(dims) == set(anchor.dims) for dims in low)

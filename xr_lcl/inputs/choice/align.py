@@ -12,7 +12,7 @@ from .. import units
 from ..geometry import axes
 from ..geometry.inventory import EVERYWHERE, FIXED
 from ..meaning.names import SURFACE
-from ..variables import magnitude, peek
+from ..variables import magnitude
 from .sources import Source
 
 _CURE = "Rename, select or interpolate so that they match; xr_lcl does not guess how."
@@ -20,11 +20,14 @@ _CURE = "Rename, select or interpolate so that they match; xr_lcl does not guess
 
 @dataclasses.dataclass
 class Frame:
+    sources: Sequence[Source]
     variables: list[xr.Variable]  # the sources' numbers, in their order
     sizes: dict[Hashable, int]
     coords: dict[Hashable, xr.Variable]
     indexes: dict[Hashable, Any]
     grid_mapping: str | None
+    # Lazy coordinates that may differ: the source's place, where they agree, and what to say.
+    unverified: list[tuple[int, xr.Variable, str]] = dataclasses.field(default_factory=list)
 
     def coords_on(self, dims: set[Hashable]) -> xr.Coordinates:
         kept = {name: coord for name, coord in self.coords.items() if dims.issuperset(coord.dims)}
@@ -38,10 +41,10 @@ def align(sources: Sequence[Source]) -> Frame:
     arrays = [source.candidate.load() for source in sources]
     arrays = _name_loose_axes(sources, _drop_lone_heights(sources, arrays))
     arrays = _join_pressure_levels(sources, arrays)
-    frame = Frame([magnitude(array.variable) for array in arrays], {}, {}, {}, None)
+    frame = Frame(sources, [magnitude(array.variable) for array in arrays], {}, {}, {}, None)
     order = _order_of_dimensions(sources, arrays)
-    for source, array in zip(sources, arrays, strict=True):
-        _add_labels(frame, source, array, sources[0])
+    for k, array in enumerate(arrays):
+        _add_labels(frame, sources, k, array)
     frame.sizes = {dim: frame.sizes[dim] for dim in (*order, *frame.sizes)}
     for text, variables in filter(None, (source.grid_mapping for source in sources)):
         frame.grid_mapping = frame.grid_mapping or text
@@ -65,7 +68,8 @@ def _order_of_dimensions(sources: Sequence[Source], arrays: list[xr.DataArray]) 
     return [next(leading) if dim in lead else dim for dim in whole]
 
 
-def _add_labels(frame: Frame, source: Source, array: xr.DataArray, first: Source) -> None:
+def _add_labels(frame: Frame, sources: Sequence[Source], k: int, array: xr.DataArray) -> None:
+    source, first = sources[k], sources[0]
     clash = f"{source.candidate.name!r} and the other inputs, such as {first.candidate.name!r},"
     for dim, size in array.sizes.items():
         if frame.sizes.setdefault(dim, size) != size:
@@ -85,14 +89,22 @@ def _add_labels(frame: Frame, source: Source, array: xr.DataArray, first: Source
             and known.dims == coord.dims
             and (coord.ndim or not source.is_argument)
         ):
-            if not _same_labels(known, coord):
-                raise InputError(f"{clash} have different labels in {name!r}. {_CURE}")
+            if _same_array(known, coord):
+                continue
+            differ = f"{clash} have different labels in {name!r}."
+            one, other = (magnitude(labels).to_base_variable() for labels in (known, coord))
+            if (one.chunks or other.chunks) and any(v.chunks for v in frame.variables):
+                agree = (one == other) | (one.isnull() & other.isnull())
+                frame.unverified.append((k, agree, f"{differ} The result is NaN there. {_CURE}"))
+            elif not one.equals(other):
+                raise InputError(f"{differ} {_CURE}")
 
 
-def _same_labels(one: xr.Variable, other: xr.Variable) -> bool:
-    if one._data is other._data or one.chunks is not None or other.chunks is not None:
-        return True
-    return magnitude(one).equals(magnitude(other))
+def _same_array(one: xr.Variable, other: xr.Variable) -> bool:
+    lazy = one.chunks is not None and other.chunks is not None
+    return one._data is other._data or (
+        lazy and magnitude(one).data.name == magnitude(other).data.name
+    )
 
 
 def _kind(dim: Hashable, array: xr.DataArray) -> str | None:
@@ -119,26 +131,31 @@ def _drop_lone_heights(sources: Sequence[Source], arrays: list[xr.DataArray]) ->
 
 
 def _name_loose_axes(sources: Sequence[Source], arrays: list[xr.DataArray]) -> list[xr.DataArray]:
-    """Arrays without dimensions take those of an input of their shape, or share their last axes."""
+    """Arrays without dimensions take those of an input of their shape, or broadcast as NumPy's."""
     loose = [
         k for k, s in enumerate(sources) if s.candidate.place.kind == EVERYWHERE and arrays[k].ndim
     ]
     if not loose:
         return arrays
     labelled = [array for k, array in enumerate(arrays) if k not in loose and array.ndim]
-    widest = max((arrays[k].dims for k in loose), key=len)
     for k in loose:
         array, name = arrays[k], sources[k].candidate.name
-        if labelled:
-            twin = next((a for a in labelled if a.shape == array.shape), None)
-            if twin is None:
-                raise InputError(
-                    f"{name!r} is an array of shape {array.shape} without dimensions, which no "
-                    "other input has. Wrap it in a DataArray with named dimensions."
-                )
-            arrays[k] = xr.DataArray(array.data, dims=twin.dims)
-        else:
-            arrays[k] = xr.DataArray(array.data, dims=widest[len(widest) - array.ndim :])
+        if twin := [a for a in labelled if a.shape == array.shape]:
+            arrays[k] = xr.DataArray(array.data, dims=twin[0].dims)
+            continue
+        widest = max(labelled, key=lambda a: a.ndim, default=None)
+        shapes = [arrays[j].shape for j in loose] if widest is None else [array.shape, widest.shape]
+        try:
+            shape = np.broadcast_shapes(*shapes)
+        except ValueError:
+            shape = None
+        if shape is None or (widest is not None and shape != widest.shape):
+            raise InputError(
+                f"{name!r} is an array of shape {array.shape} without dimensions, which does not "
+                "broadcast to the other inputs. Wrap it in a DataArray with named dimensions."
+            )
+        dims = [f"dim_{j}" for j in range(len(shape))] if widest is None else widest.dims
+        arrays[k] = xr.DataArray(np.broadcast_to(array.data, shape), dims=dims)
     return arrays
 
 
@@ -160,7 +177,7 @@ def _join_pressure_levels(
         if not units.fits(unit, units.PRESSURE):
             return arrays
         scale, _ = units.conversion(unit or "", units.PRESSURE)
-        pascals[k] = peek(arrays[k].coords.variables[dim]).astype(float) * scale
+        pascals[k] = magnitude(arrays[k].coords.variables[dim]).values.astype(float) * scale
     lead = next(iter(dims))
     matches = {
         k: np.isclose(pascals[lead][:, None], levels, 1e-6, 0) for k, levels in pascals.items()

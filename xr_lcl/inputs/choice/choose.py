@@ -10,20 +10,22 @@ import xarray as xr
 from ...errors import InputError, UnitError
 from ...physics.atmosphere import Atmosphere
 from .. import units
-from ..faults import Curable, Unreadable
+from ..faults import Curable
 from ..geometry import axes
 from ..geometry.given import given
 from ..geometry.inventory import FIXED, Candidate, Inventory, Place, strongest
 from ..meaning import phases
-from ..meaning.describe import GIVEN, MARKED
-from ..meaning.names import LEVELS, SURFACE, P, T, Z
+from ..meaning.describe import GIVEN, MARKED, is_potential_temperature
+from ..meaning.names import ANY, LEVELS, SURFACE, P, T, Z
 from ..request import Request
-from ..roles import GROUND, HUMIDITIES, HUMIDITY, RH_OVER, ROLES
+from ..roles import GROUND, HUMIDITIES, HUMIDITY, ROLES, TEMPERATURES
 from ..units import Measure
 from .columns import find_vertical
 from .faults import Ambiguous, Missing, NoColumn
 from .pairing import AirSet, Pairing, plausible
 from .sources import Source, make_source
+
+_GIVEN_AS = {T: TEMPERATURES, "surface_pressure": ("surface_pressure", "altimeter_setting")}
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -66,7 +68,8 @@ class Choice:
         levels = self._air.anchor
         complete = [
             air for air in other.air_sets
-            if air.side == SURFACE and air.pressures and air.humidities and air.anchor.role == T
+            if air.side == SURFACE and air.pressures and air.humidities
+            and air.anchor.role in TEMPERATURES
         ]  # fmt: skip
         return other if complete and complete[0].anchor.name != levels.name else None
 
@@ -96,13 +99,21 @@ class Choice:
 
     def candidates(self, role: str) -> list[Candidate]:
         """The best for a role: none, one, or a tie."""
-        if role in self.given:
-            return [self.given[role]]
+        for keyword in _GIVEN_AS.get(role, (role,)):
+            if keyword in self.given:
+                return [self.given[keyword]]
+        if role in (T, HUMIDITY) and self.air_sets:
+            # Doubt about which air is meant does not arise if none of them has the role.
+            has = [
+                a.anchor.role in TEMPERATURES if role == T else a.humidities for a in self.air_sets
+            ]
+            if not any(has):
+                return []
         if role == "gravity" or (not self.air_sets and role != T):
             return []
         air, pool = self._air, self.inventory.candidates
         if role == T:
-            return [air.anchor] if air.anchor.role == T else []
+            return [air.anchor]
         if role == P:
             return air.pressures
         if role == HUMIDITY:
@@ -134,9 +145,9 @@ class Choice:
         found = self.candidates(role)
         if not found:
             return None
-        role = found[0].role if role == HUMIDITY else role
+        role = self._keyword(role, found[0])
         if len(found) > 1:
-            raise Ambiguous(role, found)
+            raise Ambiguous(role, found, self._air.anchor)
         if role in HUMIDITIES and found[0].rank == GIVEN:
             self._check_same_air(found[0])
         if (role, found[0]) not in self._sources:
@@ -144,7 +155,7 @@ class Choice:
                 role, found[0], ROLES[role].measure, self.inventory, self.atmosphere
             )
             self._sources[role, found[0]] = dataclasses.replace(
-                source, is_argument=self.is_argument
+                source, is_argument=self.is_argument, caution=self._caution(role, found[0])
             )
         return self._sources[role, found[0]]
 
@@ -163,11 +174,49 @@ class Choice:
         )
         if self._air.side == LEVELS:
             found |= {role: self.candidates(role) for role in GROUND}
-        return {
-            c[0].role if role == HUMIDITY else role: c[0]
-            for role, c in found.items()
-            if len(c) == 1
-        }
+        return {self._keyword(role, c[0]): c[0] for role, c in found.items() if len(c) == 1}
+
+    def _keyword(self, role: str, found: Candidate) -> str:
+        """The kind of input that plays a role."""
+        if found is self.given.get("altimeter_setting"):
+            return "altimeter_setting"
+        return found.role if role in (T, HUMIDITY) else role
+
+    def _caution(self, role: str, found: Candidate) -> str | None:
+        """What the user should hear of a choice that is allowed, but seldom meant."""
+        if found.rank != GIVEN or found.caution:
+            return found.caution
+        if role == T and not found.aliases and is_potential_temperature(found.name, found.variable):
+            return (
+                f"{found.name!r} is a potential temperature, but was used as the temperature, as "
+                f'given. If that is not meant, say using(potential_temperature="{found.name}").'
+            )
+        if (
+            role in (P, "altimeter_setting")
+            and (not found.dims or role != P)
+            and found.place.kind != LEVELS
+        ):
+            kept = {k: c for k, c in self.given.items() if c is not found}
+            try:
+                own = dataclasses.replace(self, given=kept)
+                if own.air_sets == [] or own.vertical is None or not own.candidates(P):
+                    return None
+            except InputError:
+                return None
+            return (
+                f"Every level was given the pressure {found.name!r} in place of its own, "
+                f'{own.candidates(P)[0].name!r}. For the air at one pressure, use at("850 hPa").'
+            )
+        return None
+
+    def station_height(self) -> Source:
+        """The height that turns an altimeter setting into a pressure."""
+        return self.find("surface_height") or self.find(Z) or self._missing("surface_height")
+
+    def other_humidities(self) -> list[Candidate]:
+        """Those of the same air that are not in use."""
+        in_use = [c.name for c in self.candidates(HUMIDITY)]
+        return [c for c in self._pairing.humidities(self._air.anchor) if c.name not in in_use]
 
     def names(self) -> dict[str, str]:
         return {role: candidate.name for role, candidate in self.in_use().items()}
@@ -200,21 +249,19 @@ class Choice:
         try:
             source = make_source(name, candidate, measure, self.inventory, self.atmosphere)
         except InputError as error:
-            kind, cause = (
-                (UnitError, error.cause) if isinstance(error, Unreadable) else (InputError, error)
-            )
-            raise kind(f'{cause} Give {name} with a unit, as in "{example}".') from None
+            kind = UnitError if isinstance(error, UnitError) else InputError
+            raise kind(f'{error} Give {name} with a unit, as in "{example}".') from None
         return dataclasses.replace(source, is_argument=True)
 
-    def rh_over(self) -> tuple[str, str]:
-        """What the input relative humidity is relative to, and why."""
+    def rh_over(self, humidity: Candidate | None = None) -> tuple[str, str]:
+        """What a relative humidity is relative to, and why. By default it is the one in use."""
         if "rh_over" in self.request.keywords:
             return self.request.keywords["rh_over"], "as given"
-        over, why = phases.rh_over(self.require(HUMIDITY).candidate.variable, self.dataset)
-        if over not in RH_OVER:
-            message = f"The attribute rh_over={over!r} is not one of {RH_OVER}. Say which holds."
-            raise Curable(message, {"rh_over": "liquid"})
-        return over, why
+        humidity = humidity or self.require(HUMIDITY).candidate
+        at_screen = humidity.place.kind == SURFACE or (
+            humidity.place.kind == ANY and self.near_surface
+        )
+        return phases.rh_over(humidity.name, humidity.variable, self.dataset, at_screen=at_screen)
 
     @functools.cached_property
     def vertical(self) -> Hashable | None:
@@ -254,5 +301,5 @@ class Choice:
             raise Curable(message, {T: anchor.name})
 
     def _missing(self, role: str) -> NoReturn:
-        anchor = self._air.anchor if self.air_sets else None
+        anchor = self.air_sets[0].anchor if self.air_sets else None
         raise Missing(role, anchor, self.inventory, self.request.side)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Hashable, Iterable
 
+import pandas as pd
+
 from ..geometry import axes
 from ..geometry.inventory import FIXED, Candidate, Inventory
 from ..meaning.names import ANY, LEVELS, SONDE_NAMES, SURFACE, Z
@@ -21,6 +23,8 @@ def find_vertical(air: AirSet, inventory: Inventory, given: Iterable[Candidate])
     # Nothing marks a dimension as vertical, but the pressure may vary along just one.
     along = [dim for dim in pressure.dims if dataset.sizes.get(dim) != 1]
     if len(along) != 1 or along[0] not in air.anchor.dims or axes.is_horizontal(along[0]):
+        return None
+    if isinstance(dataset.indexes.get(along[0]), pd.MultiIndex):  # stacked: many columns in one
         return None
     if not axes.is_time(along[0], dataset):
         return along[0]

@@ -18,9 +18,11 @@ class Missing(InputError):
 
 
 class Ambiguous(InputError):
-    def __init__(self, role: str, candidates: Sequence[Candidate]) -> None:
+    def __init__(
+        self, role: str, candidates: Sequence[Candidate], anchor: Candidate | None = None
+    ) -> None:
         super().__init__(f"More than one variable could be the {role}.")
-        self.role, self.candidates = role, candidates
+        self.role, self.candidates, self.anchor = role, candidates, anchor
 
 
 class NoColumn(InputError):

@@ -5,15 +5,15 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from .. import units
 from ..geometry import axes
 from ..geometry.inventory import EVERYWHERE, FIXED, Candidate, Inventory, strongest
-from ..meaning.describe import AXIS, STANDARD, STANDARD_AXIS
-from ..meaning.names import ANY, LEVELS, SURFACE, P, T, Z
-from ..roles import HUMIDITIES, NEED_PRESSURE, fits_role
-from ..variables import attribute, peek
+from ..meaning.describe import STANDARD
+from ..meaning.names import ANY, DD, LEVELS, RH, SURFACE, TD, THETA, P, Z
+from ..roles import HUMIDITIES, NEED_PRESSURE, TEMPERATURES, fits_role
+from .twins import distinct, is_rounded, pascals
 
 _MAST = 10.0  # m; up to here the surface's pressure will do
+_AS_MEASURED = (TD, DD, RH)  # what a sounding's rounded mixing ratio was made from
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,8 +32,9 @@ class AirSet:
             return SURFACE
         return kind
 
-    def merit(self) -> tuple[bool, bool, int]:
-        return self.suits_given, self.side != FIXED, bool(self.pressures) + bool(self.humidities)
+    def merit(self) -> tuple[bool, bool, bool, int]:
+        complete = bool(self.pressures) + bool(self.humidities)
+        return self.suits_given, self.side != FIXED, self.anchor.role != THETA, complete
 
 
 def plausible(candidates: Iterable[Candidate]) -> list[Candidate]:
@@ -44,22 +45,6 @@ def plausible(candidates: Iterable[Candidate]) -> list[Candidate]:
         return c.rank <= STANDARD or telling or fits_role(c.unit, c.role)
 
     return list(filter(keep, candidates))
-
-
-def _pascals(pressure: Candidate) -> float:
-    """The value of a scalar pressure coordinate; NaN for any other pressure."""
-    if (
-        pressure.dims
-        or pressure.rank not in (AXIS, STANDARD_AXIS)
-        or not fits_role(pressure.unit, P)
-    ):
-        return np.nan
-    value = peek(pressure.variable)
-    return (
-        np.nan
-        if value is None
-        else float(value) * units.conversion(pressure.unit or "", units.PRESSURE)[0]
-    )
 
 
 class Pairing:
@@ -83,6 +68,8 @@ class Pairing:
         (kind, key), (other_kind, other_key) = anchor.place, other.place
         if other_kind == EVERYWHERE or (kind == EVERYWHERE and other_kind != FIXED):
             return True
+        if other_kind == LEVELS and other.scalars & anchor.foreign:
+            return False
         if kind == other_kind == LEVELS and None not in (key, other_key) and key != other_key:
             return self._inventory.kind(key) == self._inventory.kind(other_key) == axes.ISOBARIC
         if kind == other_kind:
@@ -105,7 +92,7 @@ class Pairing:
             return False
         if unit == "m":
             return other.place.kind == SURFACE and float(value) <= _MAST
-        return other.role == P and bool(np.isclose(_pascals(other), 100 * float(value), 1e-6, 0))
+        return other.role == P and bool(np.isclose(pascals(other), 100 * float(value), 1e-6, 0))
 
     def best(self, anchor: Candidate, candidates: Iterable[Candidate]) -> list[Candidate]:
         """The strongest of those in the anchor's air, those in its very place first."""
@@ -114,15 +101,7 @@ class Pairing:
         exact = [
             c for c in matching if c.place == anchor.place and (c.role in (P, Z) or c.place.key)
         ]
-        best = strongest(exact or matching)
-        # Geopotential and its height are one field twice, not a choice.
-        heights = [
-            c for c in best if attribute(c.variable, "standard_name") == "geopotential_height"
-        ]
-        # So are two pressure dimensions that were both cut down to the same level.
-        levels = [_pascals(c) for c in best if c.role == P]
-        one_level = len(levels) > 1 and np.allclose(levels, levels[0], 1e-6, 0)
-        return best[:1] if one_level else heights or best
+        return distinct(strongest(exact or matching))
 
     def air_sets(
         self, anchors: Sequence[Candidate], given: Mapping[str, Candidate], side: str | None
@@ -136,33 +115,49 @@ class Pairing:
         air_sets = [p for p in air_sets if p.merit() == best]
         if len({(p.side == LEVELS, frozenset(p.anchor.dims)) for p in air_sets}) > 1:
             return air_sets
-        winners = strongest(p.anchor for p in air_sets)
+        winners = distinct(strongest(p.anchor for p in air_sets))
         return [p for p in air_sets if p.anchor in winners]
 
     def _air_set(self, anchor: Candidate, given: Mapping[str, Candidate]) -> AirSet:
         pool = self._inventory.candidates
-        on_ground = anchor.place.kind != LEVELS and "surface_pressure" in given
-        on_ground = on_ground and self.same_air(anchor, given["surface_pressure"])
-        pressures = self.best(anchor, (c for c in pool if c.role == P))
+        ground = given.get("surface_pressure")
+        on_ground = anchor.place.kind != LEVELS and ground and self.same_air(anchor, ground)
+        # θ is a field of levels, so it takes the ground's pressure only if it says it is there.
+        low = anchor.role != THETA or anchor.place.kind != ANY
+        pressures = self.best(
+            anchor, (c for c in pool if c.role == P and (low or c.place.kind != SURFACE))
+        )
+        if P in given:
+            pressures = [given[P]]
+        elif "altimeter_setting" in given and anchor.place.kind != LEVELS:
+            pressures = [given["altimeter_setting"]]
         # The ground's pressure does not displace a profile's own.
-        if P in given or (on_ground and (anchor.place.kind == SURFACE or not pressures)):
-            pressures = [given.get(P) or given["surface_pressure"]]
+        elif ground and on_ground and (anchor.place.kind == SURFACE or not pressures):
+            pressures = [ground]
         humidities = [given[role] for role in HUMIDITIES if role in given]
         if not humidities:
-            found = [c for c in pool if c.role in HUMIDITIES and self.same_air(anchor, c)]
-            found = plausible(found) or found
+            found = self.humidities(anchor)
+            found = [c for c in found if fits_role(c.unit, c.role)] or found
             found = [c for c in found if pressures or c.role not in NEED_PRESSURE] or found
+            if any(c.role in _AS_MEASURED for c in found):
+                found = [c for c in found if not is_rounded(c)]
             role = next((role for role in HUMIDITIES if any(c.role == role for c in found)), None)
             humidities = self.best(anchor, (c for c in found if c.role == role))
         others = [c for role, c in given.items() if role == P or role in HUMIDITIES]
         return AirSet(anchor, pressures, humidities, all(self.same_air(anchor, c) for c in others))
+
+    def humidities(self, anchor: Candidate) -> list[Candidate]:
+        """All those of an air."""
+        pool = self._inventory.candidates
+        found = [c for c in pool if c.role in HUMIDITIES and self.same_air(anchor, c)]
+        return plausible(found) or found
 
     def anchors(self, given: Mapping[str, Candidate]) -> list[Candidate]:
         """The temperatures; without any, the humidities; without those, the pressures.
 
         A constant goes with any air, so it is the anchor only if nothing else can be.
         """
-        for roles in ((T,), tuple(HUMIDITIES), (P,)):
+        for roles in (TEMPERATURES, tuple(HUMIDITIES), (P,)):
             found = [given[role] for role in roles if role in given]
             found = found or [c for c in self._inventory.candidates if c.role in roles]
             found = [c for c in plausible(found) or found if c.place.kind != EVERYWHERE]
@@ -174,5 +169,5 @@ class Pairing:
                     for c, (place, k) in zip(found, order, strict=True)
                     if all(k <= j for other, j in order if other == place)
                 ]
-        loose = [c for role, c in given.items() if role in (T, P, *HUMIDITIES)]
+        loose = [c for role, c in given.items() if role in (*TEMPERATURES, P, *HUMIDITIES)]
         return [max(loose, key=lambda c: len(c.dims))] if loose else []

@@ -13,7 +13,7 @@ from .. import units
 from ..faults import convert
 from ..geometry.axes import ISOBARIC
 from ..geometry.inventory import Candidate, Inventory
-from ..roles import HUMIDITIES
+from ..roles import HUMIDITIES, TEMPERATURES
 from ..units import Measure
 from ..variables import attribute, quantity_of
 
@@ -29,6 +29,7 @@ class Source:
     level_unit: str | None = None  # of its vertical dimension, if that is a pressure
     is_argument: bool = False  # of a method: it never leads, and its scalar labels do not count
     adds_dimensions: bool = False
+    caution: str | None = None  # to warn of, if a field uses it
 
     @property
     def quantity(self) -> Any:
@@ -37,7 +38,7 @@ class Source:
         return None if quantity is None else type(quantity)
 
     def precedence(self) -> tuple[bool, int]:
-        order = 0 if self.role == "temperature" else 1 if self.role in HUMIDITIES else 2
+        order = 0 if self.role in TEMPERATURES else 1 if self.role in HUMIDITIES else 2
         return self.is_argument, order
 
 
@@ -47,7 +48,7 @@ def make_source(
     if candidate.variable.dtype.kind not in "fiu":
         raise InputError(
             f"{candidate.name!r} has dtype {candidate.variable.dtype}, and {role} needs real "
-            "numbers. Convert it with astype(float), or choose another variable."
+            "numbers. If it holds text, convert it with pandas.to_numeric, or choose another."
         )
     unit, quantity = candidate.unit, quantity_of(candidate.variable)
     if measure == units.HEIGHT and units.fits(unit, units.GEOPOTENTIAL):
@@ -57,7 +58,9 @@ def make_source(
         zero, one = (type(quantity)(x, quantity.units).to(measure.si).magnitude for x in (0.0, 1.0))
         scale, offset = float(one - zero), float(zero) if measure == units.TEMPERATURE else 0.0
     else:
-        scale, offset = convert(candidate.name, unit, measure, role)
+        scale, offset = convert(
+            candidate.name, unit, measure, role, candidate.variable, candidate.why
+        )
     mapping = _grid_mapping(candidate, inventory.dataset)
     return Source(
         role, candidate, measure, scale, offset, mapping, _level_unit(candidate, inventory)

@@ -1,14 +1,15 @@
 """Which dimensions and coordinates are vertical, and of what kind."""
 
 import re
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from .. import units
-from ..variables import attribute, peek, unit_of
+from ..meaning.stated_units import split, stated_unit
+from ..variables import attribute, peek
 
 ISOBARIC, ABOVE_GROUND, MODEL, UNDERGROUND = "isobaric", "above ground", "model", "underground"
 
@@ -21,7 +22,7 @@ _VERTICAL_NAME = re.compile(
 )
 _PRESSURE_NAME = re.compile(r"(plev|pres|press|pressure|pressure_level|isobaric\w*)_?\d*", re.I)
 _NOT_A_PRESSURE = re.compile(
-    r"hybrid|sigma|model[ _]level|ln_pressure|(ref|reference|approx) (full|pressure)", re.I
+    r"hybrid|sigma|model[ _]level|ln_pressure|(ref|reference|approx) (full|half|pressure)", re.I
 )
 _ABOVE_GROUND = re.compile(r"above[ _]?(the )?(ground|surface)|htgl", re.I)
 _UNDERGROUND = re.compile(r"soil|depth|below", re.I)
@@ -36,10 +37,11 @@ _HORIZONTAL = re.compile(
 def kind_of(name: Hashable, dataset: xr.Dataset) -> str | None:
     """The kind of vertical that a dimension or a scalar coordinate is; None if it is not one."""
     variable = dataset.variables.get(name)
-    named = _VERTICAL_NAME.fullmatch(str(name))
+    stem = split(str(name))[0]
+    named = _VERTICAL_NAME.fullmatch(stem)
     if variable is None or variable.ndim > 1:
         return UNDERGROUND if _UNDERGROUND.search(str(name)) else MODEL if named else None
-    standard_name, unit = attribute(variable, "standard_name"), unit_of(variable)
+    standard_name, unit = attribute(variable, "standard_name"), stated_unit(name, variable)
     text = f"{name} {standard_name} {attribute(variable, 'long_name')}"
     if attribute(variable, "formula_terms") or _NOT_A_PRESSURE.search(text):
         return MODEL if variable.ndim or named or "coordinate" in standard_name else None
@@ -52,7 +54,7 @@ def kind_of(name: Hashable, dataset: xr.Dataset) -> str | None:
         return UNDERGROUND
     if standard_name == "height" or _ABOVE_GROUND.search(text):
         return ABOVE_GROUND if units.fits(unit, units.HEIGHT) else MODEL
-    if _PRESSURE_NAME.fullmatch(str(name)):
+    if _PRESSURE_NAME.fullmatch(stem):
         return ISOBARIC  # with a unit that is missing or wrong, which is reported when it is used
     if variable.ndim == 0 and units.fits(unit, units.HEIGHT):
         return (
@@ -62,12 +64,29 @@ def kind_of(name: Hashable, dataset: xr.Dataset) -> str | None:
     return MODEL if marked or named else None
 
 
-def metres(variable: xr.Variable) -> Any:
+def labels_pressure(
+    name: Hashable, dataset: xr.Dataset, unit: Callable[[Hashable], str | None]
+) -> bool:
+    """Whether a variable that is no dimension's own coordinate holds the levels' pressures."""
+    variable = dataset.variables[name]
+    named = _VERTICAL_NAME.fullmatch(split(str(name))[0])
+    if not (named or name in dataset.coords) or not units.fits(unit(name), units.PRESSURE):
+        return False
+    text = " ".join([str(name), *(attribute(variable, k) for k in ("standard_name", "long_name"))])
+    marked = attribute(variable, "axis").upper() == "Z" or attribute(variable, "positive")
+    nominal = bool(attribute(variable, "formula_terms") or _NOT_A_PRESSURE.search(text))
+    nominal = nominal or (name in ("lev", "ilev") and "hybm" in dataset.variables)
+    return bool((named or marked) and not nominal and not re.search("bnds|bounds", text))
+
+
+def metres(name: Hashable, variable: xr.Variable) -> NDArray[np.floating]:
     """The values of a coordinate of heights; empty if reading them would compute."""
     values = peek(variable)
     if values is None:
         return np.empty(0)
-    return np.atleast_1d(values) * units.conversion(unit_of(variable) or "", units.HEIGHT)[0]
+    return (
+        np.atleast_1d(values) * units.conversion(stated_unit(name, variable) or "", units.HEIGHT)[0]
+    )
 
 
 def is_time(dim: Hashable, dataset: xr.Dataset) -> bool:

@@ -9,18 +9,22 @@ from ..faults import convert
 from ..meaning.describe import DERIVED
 from ..roles import ROLES
 from ..units import Measure
-from ..variables import magnitude
+from ..variables import magnitude, valid_range
 from .inventory import Candidate, Inventory, Place
 
 
 def numbers(variable: xr.Variable) -> xr.Variable:
     """A part in float64, as lazy as it was."""
-    return magnitude(variable).to_base_variable().astype(float)
+    values = magnitude(variable).to_base_variable().astype(float)
+    if valid := valid_range(variable):
+        return values.where((values >= valid[0]) & (values <= valid[1]))
+    return values
 
 
 def in_si(inventory: Inventory, name: Hashable, measure: Measure) -> xr.Variable:
-    scale, _ = convert(str(name), inventory.unit(name), measure, measure.name)
-    return numbers(inventory.dataset.variables[name]) * scale
+    variable = inventory.dataset.variables[name]
+    scale, _ = convert(str(name), inventory.unit(name), measure, measure.name, variable)
+    return numbers(variable) * scale
 
 
 def derived(
@@ -41,7 +45,7 @@ def derived(
     def load() -> xr.DataArray:
         with np.errstate(all="ignore"):
             variable = build()
-        grid = inventory.dataset[like].coords.to_dataset()
+        grid = inventory.dataset[like].coords.to_dataset().drop_vars(inventory.foreign_to(template))
         grid = grid.drop_dims(set(grid.dims) - set(variable.dims))
         return xr.DataArray(variable.data, grid.coords, variable.dims)
 

@@ -9,6 +9,7 @@ import xarray as xr
 from ..meaning.describe import Catalogue
 from ..meaning.names import LEVELS, P
 from ..roles import fits_role
+from ..variables import attribute, valid_range
 from . import axes
 
 FIXED = "fixed"  # one level other than the screen's, as in T850 or at 100 m
@@ -34,6 +35,11 @@ class Candidate:
     variable: xr.Variable  # whose attributes, dtype and registry count
     load: Callable[[], xr.DataArray]
     aliases: tuple[str, ...] = ()  # raw variables that users may name to mean this one
+    scalars: frozenset[Hashable] = frozenset()  # scalar levels that it lies on
+    foreign: frozenset[Hashable] = frozenset()  # those that belong to other variables
+    caution: str | None = None  # to warn of, if it is used
+    is_loose: bool = False  # a value or an array of the user's, not a variable of the Dataset
+    valid: tuple[float, float] | None = None  # as its file declares, in its own unit
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,6 +48,8 @@ class Inventory:
 
     catalogue: Catalogue
     kinds: Mapping[Hashable, str | None]  # of vertical, for dimensions and scalar coordinates
+    # Each scalar level, and the variables whose `coordinates` name it.
+    owners: Mapping[Hashable, Collection[Hashable]]
     candidates: tuple[Candidate, ...] = ()
     # Variables that cannot stand in: the role that they seem to have, and why not.
     rejected: Mapping[Hashable, tuple[str, str]] = dataclasses.field(default_factory=dict)
@@ -57,7 +65,11 @@ class Inventory:
             else axes.kind_of(name, dataset)
             for name in (*dataset.dims, *scalars)
         }
-        return cls(catalogue, kinds)
+        owners: dict[Hashable, list[Hashable]] = {name: [] for name in scalars if kinds[name]}
+        for name, variable in dataset.data_vars.variables.items() if owners else ():
+            for level in owners.keys() & attribute(variable, "coordinates").split():
+                owners[level].append(name)
+        return cls(catalogue, kinds, owners)
 
     @classmethod
     def around(cls, array: xr.DataArray) -> "Inventory":
@@ -74,6 +86,22 @@ class Inventory:
     def kind(self, name: Hashable) -> str | None:
         """The kind of vertical that a dimension or a scalar coordinate is, if any."""
         return self.kinds[name] if name in self.kinds else axes.kind_of(name, self.dataset)
+
+    def foreign_to(self, variable: xr.Variable) -> frozenset[Hashable]:
+        """The scalar levels that are other variables'. xarray shows each on all of them.
+
+        One that nobody names, as after `sel`, is everyone's. So is one that other air names, if
+        this variable's own list may have been lost in arithmetic.
+        """
+        own = attribute(variable, "coordinates").split()
+        is_intact = bool(own) or "dtype" in variable.encoding
+        return frozenset(
+            level
+            for level, owners in self.owners.items()
+            if owners
+            and level not in own
+            and (is_intact or self.catalogue.descriptions.keys().isdisjoint(owners))
+        )
 
     def plus(self, *more: Candidate, less: Collection[Candidate] = ()) -> "Inventory":
         kept = (c for c in self.candidates if c not in less)
@@ -94,10 +122,27 @@ class Inventory:
         variable = self.dataset.variables[name]
         dims = tuple(dim for dim in variable.dims if dim not in select)
 
-        def load() -> xr.DataArray:
-            return self.dataset[name].isel(select) if select else self.dataset[name]
+        foreign = self.foreign_to(variable) - {name}
+        scalars = frozenset([name] if name in self.owners else self.owners.keys() - foreign)
 
-        return Candidate(role, str(name), place, rank, why, dims, self.unit(name), variable, load)
+        def load() -> xr.DataArray:
+            array = self.dataset[name].isel(select) if select else self.dataset[name]
+            return array.drop_vars(foreign) if foreign else array
+
+        return Candidate(
+            role,
+            str(name),
+            place,
+            rank,
+            why,
+            dims,
+            self.unit(name),
+            variable,
+            load,
+            scalars=scalars,
+            foreign=foreign,
+            valid=valid_range(variable),
+        )
 
 
 def strongest(candidates: Iterable[Candidate]) -> list[Candidate]:

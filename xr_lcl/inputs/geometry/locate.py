@@ -25,6 +25,8 @@ def locate(catalogue: Catalogue) -> Inventory:
     for name, variable in catalogue.dataset.variables.items():
         found = catalogue.descriptions.get(name)
         if variable.dtype.kind not in "fiu" or name in coefficients:
+            if found and found.objection and name not in (*coefficients, *catalogue.dataset.dims):
+                rejected[name] = found.role, found.objection
             continue
         standard_name = attribute(variable, "standard_name")
         is_axis = name in inventory.kinds and variable.dims in ((), (name,))
@@ -38,6 +40,12 @@ def locate(catalogue: Catalogue) -> Inventory:
                 inventory.aloft(variable),
             )
             candidates.append(inventory.candidate(name, P, place, rank, "a pressure coordinate"))
+        elif not (found or is_axis) and axes.labels_pressure(
+            name, catalogue.dataset, catalogue.unit
+        ):
+            place = inventory.aloft(variable)
+            place = place if place.key else Place(ANY)
+            candidates.append(inventory.candidate(name, P, place, AXIS, "a pressure coordinate"))
         elif found is None or (is_axis and not _axis_can_play(inventory, name, kind, found.role)):
             continue
         elif any(inventory.kind(dim) == axes.UNDERGROUND for dim in variable.dims):
@@ -83,7 +91,7 @@ def place_of(
             # Converters give surface fields a vertical dimension, and so does broadcasting.
             low = meaning.where == SURFACE or (surface and variable.sizes[dim] == 1)
             return Place(SURFACE) if low else aloft, {}
-        heights = axes.metres(inventory.dataset.variables[dim])
+        heights = axes.metres(dim, inventory.dataset.variables[dim])
         if heights.size == 1:
             return _at_height(heights[0], meaning.role), {}
         screens = np.flatnonzero((heights >= 1) & (heights <= SCREEN_HEIGHT))
@@ -95,11 +103,8 @@ def place_of(
         return Place(FIXED, said.level), {}
     if surface:
         return Place(SURFACE), {}
-    scalars = {
-        inventory.kind(key): c
-        for key, c in inventory.dataset.coords.variables.items()
-        if c.ndim == 0
-    }
+    foreign = inventory.foreign_to(variable)
+    scalars = {inventory.kind(name): name for name in inventory.owners if name not in foreign}
     if (
         meaning.where == LEVELS
         or level in LEVELS_ALOFT
@@ -108,7 +113,8 @@ def place_of(
     ):
         return aloft, {}
     if axes.ABOVE_GROUND in scalars and meaning.role != Z:
-        for metres in axes.metres(scalars[axes.ABOVE_GROUND]):
+        level_name = scalars[axes.ABOVE_GROUND]
+        for metres in axes.metres(level_name, inventory.dataset.variables[level_name]):
             return _at_height(metres, meaning.role), {}
     return Place(SURFACE if said.ground or level else ANY), {}
 

@@ -1,8 +1,8 @@
-"""Pressure on hybrid and sigma levels, as a + b ps."""
+"""Pressure and height on model levels, from coefficients and a field at the ground."""
 
 import re
 from collections.abc import Callable, Hashable
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,9 +11,9 @@ from ...errors import InputError
 from ...physics.atmosphere import Atmosphere
 from .. import units
 from ..faults import convert
-from ..meaning.describe import DERIVED, NAMED
+from ..meaning.describe import NAMED
 from ..meaning.names import LEVELS, SURFACE, P, Z
-from ..variables import attribute, peek
+from ..variables import attribute, combine, peek
 from . import axes
 from .derived import derived, in_si, numbers
 from .inventory import Candidate, Inventory, Place, strongest
@@ -22,158 +22,139 @@ _IMPOSSIBLE = 1e30
 
 
 class _Recipe(NamedTuple):
-    name: str  # with <ps> for the surface pressure's
+    name: str  # with <ground> for the name of the field at the ground, if it needs one
     why: str
-    coefficients: Callable[[], tuple[xr.Variable, xr.Variable]]
+    coefficients: Callable[[], list[xr.Variable]]
+    formula: Callable[..., Any]  # of the coefficients, and then of that field
+    role: str = P
+
+
+# CF's appendix D. Each formula's name holds its terms, in the order in which it takes them.
+_FORMULAS: dict[str, Callable[..., Any]] = {
+    "{ap} + {b} * <ground>": lambda ap, b, ps: ap + b * ps,
+    "{a} * {p0} + {b} * <ground>": lambda a, p0, b, ps: a * p0 + b * ps,
+    "{ptop} + {sigma} * (<ground> - {ptop})": lambda top, sigma, ps: (1 - sigma) * top + sigma * ps,
+    "{sigma} * <ground>": lambda sigma, ps: sigma * ps,
+    "{p0} * exp(-{lev})": lambda p0, lev: p0 * np.exp(-lev),
+}
+_HYBRID_HEIGHT = "{a} + {b} * <ground>"
+_MEASURES = dict.fromkeys(("ap", "p0", "ptop"), units.PRESSURE)
 
 
 def with_model_levels(
     inventory: Inventory, atmosphere: Atmosphere, given: Candidate | None
 ) -> Inventory:
     """`given` is the user's surface pressure, if any."""
-    inventory = _with_ecmwf_surface(inventory)
     coords = inventory.dataset.coords.variables
-    scalars = [name for name, coord in coords.items() if coord.ndim == 0]
     aloft = [c for c in inventory.candidates if c.place.kind == LEVELS and c.role not in (P, Z)]
     on_level: dict[Hashable, Candidate] = {}
     for air in sorted(aloft, key=lambda c: "GRIB_pv" not in c.variable.attrs):
-        for level in scalars if air.place.key is None else [air.place.key]:
-            if inventory.kind(level) == axes.MODEL:
+        for level in inventory.owners if air.place.key is None else [air.place.key]:
+            if inventory.kind(level) == axes.MODEL and level not in air.foreign:
                 on_level.setdefault(level, air)
     for level, air in on_level.items():
         # Iris puts the formula on a coordinate beside the one that numbers the levels.
         along = [coord for name, coord in coords.items() if level == name or coord.dims == (level,)]
         text = next(filter(None, (attribute(coord, "formula_terms") for coord in along)), "")
         terms = {key.lower(): name for key, name in re.findall(r"(\w+):\s*(\S+)", text)}
-        recipe = _from_terms(inventory, terms, level) or _from_grib(inventory, air, level)
-        surface = given or _surface_pressure(inventory, terms.get("ps"))
-        if recipe and surface:
-            inventory = inventory.plus(_pressure(inventory, air, recipe, surface, atmosphere))
+        recipe = (
+            _from_terms(inventory, terms, level)
+            or _from_grib(inventory, air, level)
+            or _from_half_levels(inventory, level)
+        )
+        if recipe is None:
+            continue
+        ground = _ground(inventory, recipe.role, terms.get("ps" if recipe.role == P else "orog"))
+        ground = given or ground if recipe.role == P else ground
+        if ground or "<ground>" not in recipe.name:
+            ground = ground if "<ground>" in recipe.name else None
+            inventory = inventory.plus(_on_levels(inventory, air, recipe, ground, atmosphere))
     return inventory
 
 
-def _with_ecmwf_surface(inventory: Inventory) -> Inventory:
-    """ECMWF files the surface's ln p and geopotential under model level 1."""
-    variables = inventory.dataset.variables
-    # In ERA5, lsp is large-scale precipitation.
-    names = [n for n in ("lnsp", "LNSP", "lsp") if n in variables]
-    name = next(
-        (n for n in names if n != "lsp" or "log" in attribute(variables[n], "long_name")), None
-    )
-    many_levels = "hybrid" in inventory.dataset.dims
-    for z in [c for c in inventory.candidates if c.role == Z and c.place.kind == LEVELS]:
-        on_hybrid = attribute(z.variable, "GRIB_typeOfLevel") == "hybrid"
-        beside = (
-            name and z.dims == variables[name].dims and inventory.kind(z.place.key) != axes.ISOBARIC
-        )
-        if beside or (on_hybrid and many_levels and z.place.key is None):
-            inventory = inventory.plus(less=[z])
-            if (first := _first_level(inventory, z.variable)) is not None:
-                inventory = inventory.plus(
-                    inventory.candidate(z.name, Z, Place(SURFACE), DERIVED, z.why, first)
-                )
-    if name and (first := _first_level(inventory, variables[name])) is not None:
-        inventory = inventory.plus(
-            derived(
-                inventory,
-                P,
-                f"exp({name})",
-                "the logarithm of surface pressure",
-                lambda: cast(xr.Variable, np.exp(numbers(variables[name].isel(first)))),
-                like=name,
-                place=Place(SURFACE),
-                aliases=(name,),
-                without=next(iter(first), None),
-            )
-        )
-    return inventory
-
-
-def _first_level(inventory: Inventory, variable: xr.Variable) -> dict[Hashable, int] | None:
-    dim = inventory.aloft(variable).key
-    if dim is None or variable.sizes[dim] == 1:
-        return {} if dim is None else {dim: 0}
-    first = np.flatnonzero(inventory.dataset[dim].values == 1)
-    return {dim: int(first[0])} if first.size else None
-
-
-def _surface_pressure(inventory: Inventory, name: str | None) -> Candidate | None:
-    """The one that formula_terms names, else the only one that there is."""
-    found = [c for c in inventory.candidates if c.role == P and c.place.kind == SURFACE]
+def _ground(inventory: Inventory, role: str, name: str | None) -> Candidate | None:
+    """The field that formula_terms names, else the only one that there is."""
+    found = [c for c in inventory.candidates if c.role == role and c.place.kind == SURFACE]
     if named := [c for c in found if name in (c.name, *c.aliases)]:
         return named[0]
     if name in inventory.dataset.variables:
-        return inventory.candidate(name, P, Place(SURFACE), NAMED, "formula_terms")
+        return inventory.candidate(name, role, Place(SURFACE), NAMED, "formula_terms")
     return best[0] if len(best := strongest(found)) == 1 else None
 
 
-def _pressure(
+def _on_levels(
     inventory: Inventory,
     air: Candidate,
     recipe: _Recipe,
-    surface: Candidate,
+    ground: Candidate | None,
     atmosphere: Atmosphere,
 ) -> Candidate:
-    def build() -> xr.Variable:
-        scale, _ = convert(surface.name, surface.unit, units.PRESSURE, "surface_pressure")
-        ground, aloft = surface.load(), inventory.dataset[air.name]
-        ground = ground.squeeze(
-            [d for d, n in ground.sizes.items() if n == 1 and d not in air.dims]
+    like = air.aliases[0] if air.aliases else air.name
+
+    def at_ground(ground: Candidate) -> xr.Variable:
+        measure, role = (
+            (units.PRESSURE, "surface_pressure")
+            if recipe.role == P
+            else (units.HEIGHT, "surface_height")
         )
+        scale, _ = convert(ground.name, ground.unit, measure, role, ground.variable)
+        array = ground.load()
+        array = array.squeeze([d for d, n in array.sizes.items() if n == 1 and d not in air.dims])
         try:
-            xr.align(ground, aloft, join="exact", copy=False)
-            ground.variable.set_dims(air.dims)
+            xr.align(array, inventory.dataset[like], join="exact", copy=False)
+            array.variable.set_dims(air.dims)
         except ValueError:
             raise InputError(
-                f"{surface.name!r} and {air.name!r} differ in their dimensions or labels. "
+                f"{ground.name!r} and {air.name!r} differ in their dimensions or labels. "
                 "Rename or select so that they match."
             ) from None
+        values, (low, high) = numbers(array.variable) * scale, atmosphere.surface_pressure_range
         # A wrong surface pressure would otherwise pass as thin air aloft.
-        ps, (low, high) = numbers(ground.variable) * scale, atmosphere.surface_pressure_range
-        parts = [*recipe.coefficients(), ps.where(~((ps < low) | (ps > high)), _IMPOSSIBLE)]
+        return (
+            values.where(~((values < low) | (values > high)), _IMPOSSIBLE)
+            if recipe.role == P
+            else values
+        )
+
+    def build() -> xr.Variable:
+        parts = recipe.coefficients() + ([at_ground(ground)] if ground else [])
         if chunks := air.variable.chunksizes:
             parts = [part.chunk({d: chunks[d] for d in part.dims if d in chunks}) for part in parts]
-        a, b, ps = parts
-        return a + b * ps
+        return combine(recipe.formula, *parts)
 
-    name = recipe.name.replace("<ps>", surface.name)
-    return derived(inventory, P, name, recipe.why, build, like=air.name, place=air.place)
+    name = recipe.name.replace("<ground>", ground.name if ground else "")
+    return derived(inventory, recipe.role, name, recipe.why, build, like=like, place=air.place)
 
 
 def _from_terms(inventory: Inventory, terms: dict[str, str], level: Hashable) -> _Recipe | None:
-    """CF's appendix D, or the same coefficients by their customary names."""
+    """CF's formula_terms, or the same coefficients by their customary names."""
     variables, why = inventory.dataset.variables, "the formula_terms of its levels"
     if not terms:
         terms, why = {"a": "hyam", "b": "hybm", "p0": "P0"}, "hybrid coefficients"
     found = {key: name for key, name in terms.items() if name in variables}
     if "a" in found and units.fits(inventory.unit(found["a"]), units.PRESSURE):
         found["ap"] = found["a"]
+    formulas, measures, role = _FORMULAS, _MEASURES, P
+    if "orog" in terms:
+        formulas = {_HYBRID_HEIGHT: _FORMULAS["{ap} + {b} * <ground>"]}
+        measures, role = {"a": units.HEIGHT}, Z
 
     def term(key: str) -> xr.Variable:
-        is_pressure = key in ("ap", "p0", "ptop")
+        name = found[key]
         values = (
-            in_si(inventory, found[key], units.PRESSURE)
-            if is_pressure
-            else numbers(variables[found[key]])
+            in_si(inventory, name, measures[key]) if key in measures else numbers(variables[name])
         )
         own = [d for d in values.dims if d != level and not axes.is_time(d, inventory.dataset)]
         # CDO keeps all the coefficients on a dimension of their own, and numbers the levels.
         return _by_number(values, own[0], inventory, level) if own else values
 
-    forms: dict[str, Callable[[], tuple[xr.Variable, xr.Variable]]] = {
-        "{ap} + {b} * <ps>": lambda: (term("ap"), term("b")),
-        "{a} * {p0} + {b} * <ps>": lambda: (term("a") * term("p0"), term("b")),
-        "{ptop} + {sigma} * (<ps> - {ptop})": lambda: (
-            (1 - term("sigma")) * term("ptop"),
-            term("sigma"),
-        ),
-    }
-    if "ptop" not in terms:
-        forms["{sigma} * <ps>"] = lambda: (0 * term("sigma"), term("sigma"))
-    for form, coefficients in forms.items():
-        if found.keys() >= set(re.findall(r"{(\w+)}", form)):
-            return _Recipe(form.format(**found), why, coefficients)
-    return None
+    for form in formulas:
+        keys = list(dict.fromkeys(re.findall(r"{(\w+)}", form)))
+        if found.keys() >= set(keys) and ("ptop" in keys or "ptop" not in terms):
+            break
+    else:
+        return None
+    return _Recipe(form.format(**found), why, lambda: list(map(term, keys)), formulas[form], role)
 
 
 def _from_grib(inventory: Inventory, air: Candidate, level: Hashable) -> _Recipe | None:
@@ -182,11 +163,77 @@ def _from_grib(inventory: Inventory, air: Candidate, level: Hashable) -> _Recipe
     if pv.size < 4 or pv.size % 2 or pv.dtype.kind not in "fiu":
         return None
     half = pv.reshape(2, -1).astype(float)
-    a, b = (xr.Variable("full", row) for row in (half[:, :-1] + half[:, 1:]) / 2)
+    full = [xr.Variable("full", row) for row in (half[:, :-1] + half[:, 1:]) / 2]
     return _Recipe(
-        "GRIB_pv with <ps>",
+        "GRIB_pv with <ground>",
         "GRIB's hybrid coefficients",
-        lambda: (_by_number(a, "full", inventory, level), _by_number(b, "full", inventory, level)),
+        lambda: [_by_number(row, "full", inventory, level) for row in full],
+        _FORMULAS["{ap} + {b} * <ground>"],
+    )
+
+
+def _from_half_levels(inventory: Inventory, level: Hashable) -> _Recipe | None:
+    """GFDL's and UFS's a and b, as variables or as attributes, at the bounds of each layer."""
+    dataset = inventory.dataset
+    holder = dataset.variables if "bk" in dataset.variables else dataset.attrs
+    a_name = next((name for name in ("pk", "ak") if name in holder), None)
+    if a_name is None or "bk" not in holder:
+        return None
+
+    def row(name: str) -> xr.Variable:
+        if name not in dataset.variables:
+            return xr.Variable("half", np.ravel(holder[name]).astype(float))
+        has_unit = name == a_name and units.fits(inventory.unit(name), units.PRESSURE)
+        values = (
+            in_si(inventory, name, units.PRESSURE) if has_unit else numbers(dataset.variables[name])
+        )
+        # Joining files repeats them in time.
+        values = values.isel({d: 0 for d in values.dims if axes.is_time(d, dataset)})
+        return xr.Variable("half", values.data.ravel())
+
+    def coefficients() -> list[xr.Variable]:
+        a, b = row(a_name), row("bk")
+        upper = _layers(inventory, level, a, b)
+        return [x.isel(half=upper + k) for k in (0, 1) for x in (a, b)]
+
+    return _Recipe(f"{a_name} + bk * <ground>", "hybrid coefficients", coefficients, _layer_mean)
+
+
+def _layer_mean(a0: Any, b0: Any, a1: Any, b1: Any, ps: Any) -> Any:
+    """The FV3 core's own pressure of a layer, Δp / Δ ln p; halfway up one that ends at 0."""
+    p0, p1 = a0 + b0 * ps, a1 + b1 * ps
+    open_top = np.minimum(p0, p1) <= 0
+    ratio = np.where(open_top, 2.0, p1 / np.where(open_top, 1.0, p0))
+    return np.where(open_top, (p0 + p1) / 2, (p1 - p0) / np.log(ratio))
+
+
+def _layers(inventory: Inventory, level: Hashable, a: xr.Variable, b: xr.Variable) -> xr.Variable:
+    """The first bound of each level's layer, told by its nominal pressure if it has one."""
+    dataset, unit = (
+        inventory.dataset,
+        inventory.unit(level) if level in inventory.dataset.variables else None,
+    )
+    nominal = peek(dataset.variables[level]) if units.fits(unit, units.PRESSURE) else None
+    bounds = peek(a + b * 1e5)
+    if "phalf" in dataset.indexes and dataset.sizes["phalf"] == a.size:
+        if units.fits(inventory.unit("phalf"), units.PRESSURE):
+            bounds = peek(in_si(inventory, "phalf", units.PRESSURE))
+    if nominal is not None and bounds is not None:
+        p = np.asarray(nominal * units.conversion(unit or "", units.PRESSURE)[0])[..., None]
+        inside = (p - bounds[:-1]) * (p - bounds[1:]) < 0
+        layers = inside.argmax(axis=-1)
+        # Thin layers near the ground are missed if the nominal surface pressure is not ours.
+        whole = layers.size == a.size - 1
+        if whole:
+            falling = (np.ravel(p)[0] > np.ravel(p)[-1]) != (bounds[0] > bounds[-1])
+            layers = np.arange(layers.size)[:: -1 if falling else 1].reshape(layers.shape)
+        if whole or (inside.any(axis=-1).all() and np.unique(layers).size == layers.size):
+            return xr.Variable(dataset.variables[level].dims, layers)
+    elif dataset.sizes.get(level) == a.size - 1:
+        return xr.Variable((level,), np.arange(a.size - 1))
+    raise InputError(
+        f"The hybrid coefficients bound {a.size - 1} layers, and {level!r} does not tell which of "
+        "them it holds. Select levels after the call, or give the pressure as a DataArray."
     )
 
 

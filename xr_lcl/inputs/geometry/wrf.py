@@ -8,6 +8,7 @@ import xarray as xr
 from .. import units
 from ..meaning.describe import NAMED
 from ..meaning.names import P, T, Z
+from ..variables import combine
 from .derived import derived, in_si
 from .inventory import Inventory
 
@@ -32,16 +33,15 @@ def with_wrf(inventory: Inventory) -> Inventory:
     place = inventory.aloft(variables["P"])
 
     def pressure() -> xr.Variable:
-        return in_si(inventory, "P", units.PRESSURE) + in_si(inventory, "PB", units.PRESSURE)
+        return combine(np.add, *(in_si(inventory, name, units.PRESSURE) for name in ("P", "PB")))
 
     def temperature() -> xr.Variable:
-        result = (in_si(inventory, "T", units.DIFFERENCE) + _THETA) * (pressure() / _P0) ** _KAPPA
+        theta = in_si(inventory, "T", units.DIFFERENCE) + _THETA
+        result = combine(np.multiply, theta, (pressure() / _P0) ** _KAPPA)
         return result.astype(np.float32) if variables["T"].dtype.itemsize == 4 else result
 
     def height() -> xr.Variable:
-        total = in_si(inventory, "PH", units.GEOPOTENTIAL) + in_si(
-            inventory, "PHB", units.GEOPOTENTIAL
-        )
+        total = combine(np.add, *(in_si(inventory, n, units.GEOPOTENTIAL) for n in ("PH", "PHB")))
         middle = total.isel({_STAGGERED: slice(-1)}) + total.isel({_STAGGERED: slice(1, None)})
         dims = [place.key if dim == _STAGGERED else dim for dim in middle.dims]
         return xr.Variable(dims, middle.data / (2 * _G))

@@ -1,7 +1,6 @@
 """What one variable's own metadata says that it is, and is not."""
 
 import dataclasses
-import fnmatch
 import functools
 import re
 from collections.abc import Hashable, Mapping
@@ -10,11 +9,12 @@ from typing import NamedTuple
 import xarray as xr
 
 from ..roles import HUMIDITIES, ROLE_ATTRIBUTE, ROLES, fits_role
-from ..units import squash
-from ..variables import attribute, unit_of
+from ..units import FRACTION, conversion, squash
+from ..variables import attribute
 from . import names as table
-from . import wording, words
-from .names import ANY, SURFACE, Meaning, P, T, Z
+from . import objections, wording, words
+from .names import ANY, RH, SURFACE, THETA, Meaning, P, Z
+from .stated_units import split, stated_unit
 from .wording import Wording
 
 # Strength of evidence; less is stronger.
@@ -25,6 +25,7 @@ class Evidence(NamedTuple):
     meaning: Meaning
     rank: int
     why: str
+    doubt: str | None = None
 
 
 class Description(NamedTuple):
@@ -53,13 +54,13 @@ class Catalogue:
     def corrected(self, *names: Hashable, default: xr.Variable) -> str | None:
         """The unit that the user gave under one of these names, else the variable's own."""
         given = (self.corrections[name] for name in names if name in self.corrections)
-        return next(given, unit_of(default))
+        return next(given) if self.corrections.keys() & names else stated_unit(names[0], default)
 
 
 def describe(dataset: xr.Dataset, corrections: Mapping[Hashable, str | None]) -> Catalogue:
     blank, descriptions = Catalogue(dataset, corrections, {}), {}
     for name, variable in dataset.variables.items():
-        if variable.dtype.kind not in "fiu":
+        if variable.dtype.kind not in "fiuOSUT":
             continue
         if (marked := attribute(variable, ROLE_ATTRIBUTE)) in ROLES:
             why = "a result of xr_lcl"
@@ -75,8 +76,31 @@ def describe_as(name: Hashable, variable: xr.Variable, role: str, where: str = A
 
 
 def _described(name: Hashable, variable: xr.Variable, found: Evidence) -> Description:
-    why_not, level = _objection(name, variable, found), _level_type(name, variable)
-    return Description(*found.meaning, found.rank, found.why, why_not, level, said(name, variable))
+    role, stem, texts = found.meaning.role, _stem(name, found.meaning.role), _texts(variable)
+    level, said = _level_type(stem, variable), _said(stem, texts)
+    why_not = (
+        objections.to_words(stem, texts, role)
+        or objections.to_values(variable, role)
+        or found.doubt
+        or _contradiction(stem, texts, found)
+        or objections.to_level(stem, texts, found.meaning, level, said)
+    )
+    return Description(*found.meaning, found.rank, found.why, why_not, level, said)
+
+
+def _contradiction(name: str, texts: dict[str, str], found: Evidence) -> str | None:
+    """An r or an H could be anything, so a description must not tell of something else."""
+    told = [text for text in texts.values() if squash(text) not in ("", "unknown", squash(name))]
+    if found.rank == NAMED and len(name) <= 2 and told:
+        if not any(wording.could_be(text, found.meaning.role) for text in told):
+            return f"it is described as {told[0][:_PROSE]!r}"
+    return None
+
+
+def _stem(name: Hashable, role: str) -> str:
+    """A name without its unit, if that is a unit of the role."""
+    stem, unit = split(str(name))
+    return stem if role in ROLES and fits_role(unit, role) else str(name)
 
 
 _STANDARD_NAMES = {squash(name): meaning for name, meaning in table.STANDARD_NAMES.items()}
@@ -98,8 +122,7 @@ _NAMES = {
 _STEM = re.compile(f"({'|'.join(table.GRIB_STEMS)})(.+)")
 _SUFFIXES = [(re.compile(pattern), level) for pattern, level in table.GRIB_SUFFIXES.items()]
 _NAME_WITH_LEVEL = re.compile(r"[a-z]+?(1000|[1-9]\d[05])(?:mb|hpa)?")
-_OTHER_NAME = re.compile("|".join(map(fnmatch.translate, table.NOT_AIR.split())), re.I)
-_STATISTIC = wording.any_of(words.STATISTICS)
+_STASH = re.compile(r"s\d\di\d{3}")
 _DESCRIPTIONS = ("long_name", "description", "standard_name")
 _PROSE = 70  # characters; a longer description mentions much that the variable is not
 
@@ -107,7 +130,7 @@ _PROSE = 70  # characters; a longer description mentions much that the variable 
 def _texts(
     variable: xr.Variable, keys: tuple[str, ...] = (*_DESCRIPTIONS, "level_desc", "level_type")
 ) -> dict[str, str]:
-    texts = {key: attribute(variable, key) for key in keys if key in variable.attrs}
+    texts = {key: text for key in keys if (text := attribute(variable, key))}
     return {k: text for k, text in texts.items() if k != "description" or len(text) <= _PROSE}
 
 
@@ -128,85 +151,94 @@ def _by_name(name: str) -> tuple[Meaning, str] | None:
 
 def _identify(name: Hashable, variable: xr.Variable, unit: str | None) -> Evidence | None:
     """The role, from the strongest evidence that there is."""
-    found = []
-    standard_name = attribute(variable, "standard_name")
+    found, texts = [], _texts(variable, _DESCRIPTIONS)
+    standard_name = texts.get("standard_name")
     if standard_name and (meaning := _STANDARD_NAMES.get(squash(standard_name))):
         found.append(Evidence(meaning, STANDARD, f"standard_name {standard_name}"))
     for key, meanings in table.IDS.items():
-        if key in variable.attrs and (meaning := meanings.get(attribute(variable, key))):
-            found.append(Evidence(meaning, STANDARD, f"{key} {attribute(variable, key)}"))
-    if named := _by_name(str(name)):
+        code = (
+            stash_code(name, variable)
+            if key == "um_stash_source"
+            else key in variable.attrs and attribute(variable, key)
+        )
+        if code and (meaning := meanings.get(code)):
+            found.append(Evidence(meaning, STANDARD, f"{key} {code}"))
+    stem, suffix = split(str(name))
+    named = _by_name(stem)
+    if named := named if named and fits_role(suffix, named[0].role) else _by_name(str(name)):
         found.append(Evidence(named[0], NAMED, "its name"))
-    for key, text in _texts(variable, _DESCRIPTIONS).items():
+    for key, text in texts.items():
         if wording.mentions_air(text) and (role := wording.read(text).role):
             found.append(Evidence(Meaning(role), DESCRIBED, f"{key} {text!r}"))
     if not found:
-        return None
+        plain = (wording.read(t).rest for t in (stem, *texts.values()) if "humidity" in t.lower())
+        in_percent = (
+            words.HUMIDITY_IN_PERCENT in plain
+            and fits_role(unit, RH)
+            and conversion(unit or "", FRACTION)[0] < 1
+        )
+        return Evidence(Meaning(RH), DESCRIBED, "a humidity in per cent") if in_percent else None
     if found[0].rank != STANDARD:
         found = [f for f in found if fits_role(unit, f.meaning.role)] or found
-        # Names are reused: q or r may be any humidity, and p that of the vapour alone.
-        role, where = found[0].meaning
-        told = next(
-            (f for f in found if f.rank == DESCRIBED and f.meaning.role in HUMIDITIES), None
-        )
-        if told and told.meaning.role != role:
-            return Evidence(Meaning(told.meaning.role, where), NAMED, told.why)
     role = found[0].meaning.role
     wheres = [f.meaning.where for f in found if f.meaning.role == role and f.meaning.where != ANY]
-    return found[0]._replace(meaning=Meaning(role, wheres[0] if wheres else ANY))
+    best = found[0]._replace(meaning=Meaning(role, wheres[0] if wheres else ANY))
+    return _overruled(best, texts, unit)
 
 
-def _objection(name: Hashable, variable: xr.Variable, evidence: Evidence) -> str | None:
-    """Why a variable cannot stand in, whatever it is called."""
-    (role, where), texts = evidence.meaning, _texts(variable)
+def _overruled(found: Evidence, texts: dict[str, str], unit: str | None) -> Evidence:
+    """Names are reused: q or r may be any humidity, p that of the vapour alone, and t be θ."""
+    role, where = found.meaning
     for key, text in texts.items():
-        if word := wording.objection(text, role):
-            return f"its {key} says {word!r}"
-    if _OTHER_NAME.match(str(name)) or wording.objection(str(name), role):
-        return "its name marks it as something else"
-    for key in words.STATISTIC_ATTRIBUTES:
-        if _STATISTIC.search(re.sub(r"\(.*?\)|\w+:", "", attribute(variable, key)).lower()):
-            return f"it is a statistic ({attribute(variable, key)})"
-    # An r or an H could be anything, so a description must not tell of something else.
-    told = [
-        text for text in texts.values() if squash(text) not in ("", "unknown", squash(str(name)))
-    ]
-    if evidence.rank == NAMED and len(str(name)) <= 2 and told:
-        if not any(wording.could_be(text, role) for text in told):
-            return f"it is described as {told[0][:_PROSE]!r}"
-    if role == T and "difference" in attribute(variable, "units_metadata"):
-        return "it is a difference of temperatures"
-    level, told_of, standard_name = (
-        _level_type(name, variable),
-        said(name, variable),
-        texts.get("standard_name"),
-    )
-    if level not in ("", "screen", "surface", "heightAboveGround", *table.LEVELS_ALOFT):
-        return f"its kind of level is {level}"
-    if role == Z and where != SURFACE and (told_of.above_ground or standard_name == "height"):
-        return "it is not measured from sea level"
-    if role in (P, Z) or (
-        standard_name != "surface_temperature" and (where == SURFACE or told_of.screen)
-    ):
+        told = [wording.read(text).role or ""] if wording.mentions_air(text) else []
+        kinds = [kind for kind in told if kind in (*HUMIDITIES, THETA)]
+        kinds = kinds or (wording.humidity_kinds(text) if role in HUMIDITIES else [])
+        # A unit that fits only the name settles it, as in "dewpoint from relative humidity".
+        kinds = [k for k in kinds if fits_role(unit, k) or not fits_role(unit, role)]
+        if key == "standard_name" and found.rank == STANDARD or kinds[:1] in ([], [role]):
+            continue
+        if found.rank == STANDARD or role in kinds:
+            return found._replace(doubt=f"its {key} {text[:_PROSE]!r} contradicts {found.why}")
+        return Evidence(Meaning(kinds[0], where), NAMED, f"{key} {text!r}")
+    return found
+
+
+def stash_code(name: Hashable, variable: xr.Variable) -> str:
+    """The Unified Model's code for a variable, as "m01s30i204", or ""."""
+    attrs = variable.attrs
+    found = _STASH.search(f"{attrs.get('um_stash_source', '')} {attrs.get('STASH', '')} {name}")
+    return f"m01{found[0]}" if found else ""
+
+
+def doubts(name: Hashable, variable: xr.Variable, role: str) -> list[str] | None:
+    """For a variable that nothing identifies: the words that leave doubt whether it plays a role.
+
+    None unless its name or description is on the subject, and nothing rules it out.
+    """
+    stem, texts = _stem(name, role), _texts(variable, _DESCRIPTIONS)
+    # A description outweighs a name.
+    found = [wording.unexplained(text, role) for text in [*texts.values()] or [stem]]
+    if all(left is None for left in found):
         return None
-    # CF keeps air_temperature for the air, but cfgrib gives it to the skin as well.
-    says_air = any(
-        re.search(r"(?<![a-z])air(?![a-z])", t, re.I) for t in (str(name), *texts.values())
-    )
-    if (
-        level == "surface"
-        or told_of.level == "0 m"
-        or (role == T and told_of.surface and not says_air)
-    ):
-        return "it belongs to the ground's skin, not the air"
-    return None
+    if _described(name, variable, Evidence(Meaning(role), DESCRIBED, "")).objection:
+        return None
+    return min((left for left in found if left is not None), key=len)
 
 
-def could_play(name: Hashable, variable: xr.Variable, role: str) -> bool:
-    """Whether a variable that nothing identifies is worth suggesting for a role."""
-    told = attribute(variable, "long_name")
-    fitting = not told or wording.could_be(told, role)
-    return fitting and not _objection(name, variable, Evidence(Meaning(role), DESCRIBED, ""))
+def positions(name: Hashable, variable: xr.Variable) -> set[str]:
+    """What tells a sensor from its twin, such as "top" or "2"."""
+    texts = (split(str(name))[0], attribute(variable, "long_name"))
+    return set().union(*map(wording.positions, texts))
+
+
+def producers_of(name: Hashable) -> set[str]:
+    """Those who use this name."""
+    key = squash(str(name))
+    return {
+        who
+        for who, _, row in table.NAMES
+        if key in squash("|".join(" ".join(row.values()).split())).split("|")
+    }
 
 
 def _level_type(name: Hashable, variable: xr.Variable) -> str:
@@ -218,14 +250,26 @@ def _level_type(name: Hashable, variable: xr.Variable) -> str:
     return attribute(variable, "GRIB_typeOfLevel") or (named[1] if named else "")
 
 
-def said(name: Hashable, variable: xr.Variable) -> Wording:
+def _said(name: str, texts: dict[str, str]) -> Wording:
     """All that the name and the descriptions say, the descriptions first."""
-    readings = [wording.read(text) for text in (*_texts(variable).values(), str(name))]
+    readings = [wording.read(text) for text in (*texts.values(), name)]
     if in_name := _NAME_WITH_LEVEL.fullmatch(squash(str(name))):
         readings.append(Wording(level=f"{in_name[1]} hPa"))
     return Wording._make(next(filter(None, each), None) for each in zip(*readings, strict=True))
 
 
 def is_sea_level_pressure(name: Hashable, variable: xr.Variable) -> bool:
-    text = " ".join([str(name), *_texts(variable).values()])
-    return wording.at_sea_level(text) and fits_role(unit_of(variable), P)
+    text, unit = " ".join([str(name), *_texts(variable).values()]), stated_unit(name, variable)
+    reduced = wording.at_sea_level(text) and (unit is not None or wording.mentions_pressure(text))
+    return (reduced or is_altimeter(name, variable)) and (unit is None or fits_role(unit, P))
+
+
+def is_altimeter(name: Hashable, variable: xr.Variable) -> bool:
+    unit, told = stated_unit(name, variable), " ".join(_texts(variable).values()).lower()
+    named = objections.named_like(_stem(name, P), table.ALTIMETER) or "altimeter setting" in told
+    return named and variable.dtype.kind in "fiu" and (unit is None or fits_role(unit, P))
+
+
+def is_potential_temperature(name: Hashable, variable: xr.Variable) -> bool:
+    found = _identify(name, variable, "K")
+    return found is not None and found.meaning.role == THETA

@@ -13,6 +13,7 @@ T, P, Z = "temperature", "pressure", "height"
 Q, R, E = "specific_humidity", "mixing_ratio", "vapor_pressure"
 TD, DD, TF = "dewpoint", "dewpoint_depression", "frost_point"
 RH, TW = "relative_humidity", "wet_bulb"
+THETA, X, VPD = "potential_temperature", "mole_fraction", "vapor_pressure_deficit"
 
 
 class Meaning(NamedTuple):
@@ -26,6 +27,7 @@ NAMES: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("ERA5, IFS", ANY, {T: "t", Q: "q", RH: "r", Z: "z"}),
     ("GFS, NAM, HRRR (cfgrib)", SURFACE, {Q: "sh2 2sh", RH: "r2 2r", Z: "orog"}),
     ("GFS, NAM, HRRR (cfgrib)", ANY, {TD: "dpt", DD: "depr", P: "pres", Z: "gh"}),
+    ("GFDL, UFS", ANY, {T: "tmp", Q: "spfh sphum"}),
     ("NCEP/NCAR, NARR", ANY, {T: "air", Q: "shum", RH: "rhum", Z: "hgt"}),
     ("MERRA-2", SURFACE, {T: "T2M", Q: "QV2M", TD: "T2MDEW", TW: "T2MWET", P: "PS", Z: "PHIS"}),
     ("MERRA-2", ANY, {Q: "QV", RH: "RH", P: "PL", Z: "H"}),
@@ -36,6 +38,7 @@ NAMES: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("CESM, E3SM", LEVELS, {P: "PMID", Z: "Z3"}),
     ("CESM, E3SM", ANY, {T: "T", Q: "Q", RH: "RELHUM"}),
     ("WRF", SURFACE, {T: "T2", R: "Q2", TD: "td2", RH: "rh2", P: "PSFC", Z: "ter HGT_M"}),
+    ("WRF", SURFACE, {THETA: "TH2"}),
     ("WRF", LEVELS, {R: "QVAPOR", Z: "GHT"}),
     ("WRF", ANY, {T: "tk tc TT"}),
     ("ICON", SURFACE, {T: "t_2m", TD: "td_2m", Q: "qv_2m", RH: "rh_2m relhum_2m"}),
@@ -50,11 +53,34 @@ NAMES: tuple[tuple[str, str, dict[str, str]], ...] = (
         {T: "temp_mean", RH: "rh_mean", E: "vapor_pressure_mean", P: "atmos_pressure"},
     ),
     ("ARM", ANY, {T: "tdry", TD: "dp", P: "pres bar_pres", E: "vap_pres", Q: "sh", Z: "alt"}),
-    ("Sondes, stations", SURFACE, {P: "stnp", Z: "elev"}),
-    ("Sondes, stations", ANY, {T: "tair tmpc tmpk tmpf", P: "p press", Z: "hght gpsalt"}),
+    ("Sondes, stations", SURFACE, {T: "ATMP", P: "stnp psurf", Z: "elev"}),
+    ("Sondes, stations", ANY, {T: "tair tmpc tmpk tmpf AirTC", P: "p press", Z: "hght gpsalt"}),
     ("Sondes, stations", ANY, {TD: "td tdew dewp dewpt dwpt dwpc dwpk dwpf", DD: "dpd"}),
     ("Sondes, stations", ANY, {RH: "relh", R: "mr mixr", Q: "qair", TW: "tw twb"}),
+    ("Sondes, stations", ANY, {THETA: "theta thta", VPD: "vpd"}),
+    ("FLUXNET", SURFACE, {T: "TA_F", P: "PA_F", VPD: "VPD_F"}),
 )
+
+# Names that carry their unit, for a variable that has no other. A unit may also follow any name,
+# as in `temperature (°C)` or `pressure_hPa`.
+UNITS = {
+    "degC": "tmpc dwpc tempc AirTC TA_F",
+    "degF": "tmpf dwpf tempf",
+    "K": "tmpk dwpk tempk",
+    "hPa": "isobaricInhPa VPD_F",
+    "Pa": "isobaricInPa",
+    "kPa": "PA_F",
+}
+
+# Where one quantity comes twice, the main one: the first of these, and none of the second.
+MAIN = "geopot gh zg hght hgt alt altitude"
+SECONDARY = "*gps* *gnss* *hyd* *backup* *secondary* *redundant* *raw*"
+
+# Names that a producer rounds to a few decimals, so that they are 0 in cold air.
+ROUNDED = "mixr"
+
+# Names of the altimeter setting, which is only ever offered.
+ALTIMETER = "alti altim altimeter* qnh*"
 
 # Names that only balloons use, which mark a series in time as a profile.
 SONDE_NAMES = ("tdry",)
@@ -86,6 +112,9 @@ STANDARD_NAMES = {
     "dew_point_depression": Meaning(DD),
     "relative_humidity": Meaning(RH),
     "wet_bulb_temperature": Meaning(TW),
+    "air_potential_temperature": Meaning(THETA),
+    "mole_fraction_of_water_vapor_in_air": Meaning(X),
+    "water_vapor_saturation_deficit_in_air": Meaning(VPD),
     "geopotential_height": Meaning(Z),
     "geopotential": Meaning(Z),
     "altitude": Meaning(Z),
@@ -101,8 +130,12 @@ _STASH = {
     "m01s16i004": Meaning(T, LEVELS), "m01s00i010": Meaning(Q, LEVELS),
     "m01s00i408": Meaning(P, LEVELS), "m01s16i203": Meaning(T, LEVELS),
     "m01s16i202": Meaning(Z, LEVELS), "m01s30i204": Meaning(T, LEVELS),
-    "m01s30i205": Meaning(Q, LEVELS),
+    "m01s30i205": Meaning(Q, LEVELS), "m01s30i207": Meaning(Z, LEVELS),
 }  # fmt: skip
+
+# The Unified Model multiplies these by the share of time that their level is above the ground,
+# its Heaviside field, so that a mean over time can be divided by it.
+HEAVISIDE = {"m01s30i301": "m01s30i204 m01s30i205 m01s30i207"}
 
 # Attribute, and the meaning of each of its values.
 IDS: dict[str, dict[str, Meaning]] = {
@@ -111,7 +144,7 @@ IDS: dict[str, dict[str, Meaning]] = {
         "3018": Meaning(DD), "54": Meaning(P), "129": Meaning(Z), "156": Meaning(Z),
         "167": Meaning(T, SURFACE), "168": Meaning(TD, SURFACE), "134": Meaning(P, SURFACE),
         "174096": Meaning(Q, SURFACE), "260242": Meaning(RH, SURFACE),
-        "228002": Meaning(Z, SURFACE),
+        "228002": Meaning(Z, SURFACE), "228030": Meaning(RH), "3": Meaning(THETA),
     },
     # THREDDS: discipline, category and number.
     "Grib2_Parameter": {
@@ -141,5 +174,6 @@ LEVELS_ALOFT = (
 NOT_AIR = """
     *max* min min[!u]* *[!0-9]min *[!0-9]min[!u]* m[xn][0-9]* t[xn] *std* *anom* *_err* *_sd qc_*
     *_qc skt sst ts tsk stl[0-9] surfacetemperature surface_temperature pmsl prmsl msl mslp psl
-    slp theta* th th[2elmv]
+    slp theta[!0-9_]* theta_[eilmvw] theta_[eilmvw][!a-z]* theta_e[is] th th[elmv] thte thtv
+    wtmp level_height
 """

@@ -1,14 +1,15 @@
 """The words by which a description tells what a variable is, and is not.
 
-Each table lists phrases between commas, in lower case and with spaces for punctuation.
+Each table lists phrases between commas, in lower case and with spaces for punctuation. N stands
+for any number, and * for any letters.
 """
 
-from .names import DD, RH, TD, TF, TW, E, P, Q, R, T, Z
+from .names import DD, RH, TD, TF, THETA, TW, VPD, E, P, Q, R, T, X, Z
 
 # What a description may say, once the words for its level and its averaging are taken out.
 PHRASES = {
-    T: "temperature, temp, dry bulb temperature, drybulb temperature, dry bulb, "
-    "absolute temperature",
+    T: "temperature, temp, dry bulb temperature, drybulb temperature, dry bulb, drybulb, "
+    "absolute temperature, dry bulb temp",
     P: "pressure, barometric pressure, atmospheric pressure, static pressure, full pressure",
     Q: "specific humidity, spec humidity, water vapor specific humidity",
     R: "mixing ratio, water vapor mixing ratio, humidity mixing ratio, vapor mixing ratio, "
@@ -18,18 +19,68 @@ PHRASES = {
     TD: "dew point, dew point temperature, dew point temp",
     DD: "dew point depression, dew point temperature depression, dew point spread",
     TF: "frost point, frost point temperature",
-    RH: "relative humidity, rel humidity",
+    RH: "relative humidity, rel humidity, rel hum",
     TW: "wet bulb, wet bulb temperature",
+    THETA: "potential temperature, potential temp, pot temp",
+    X: "water vapor mole fraction, mole fraction water vapor, h2o mole fraction",
+    VPD: "vapor pressure deficit, water vapor pressure deficit, saturation deficit",
     Z: "geopotential height, geopotential, altitude, height, geometric height, gps altitude, "
     "heights, edge heights, terrain height, terrain, orography, topography, elevation",
 }
 
-# Words that do not change what a variable is. N stands for any number.
+# A plain "humidity" is this only if its unit is per cent.
+HUMIDITY_IN_PERCENT = "humidity"
+
+# Phrases that name a kind of humidity, whatever other words are beside them.
+HUMIDITY_KINDS = {
+    Q: "specific humidity, spec humidity, spec hum",
+    R: "mixing ratio, mix ratio, humidity ratio",
+    DD: "depression",
+    VPD: "vapor pressure deficit, saturation deficit",
+    E: "vapor pressure, vapor partial pressure",
+    TD: "dew point",
+    TF: "frost point",
+    RH: "relative humidity, rel humidity",
+    TW: "wet bulb",
+}
+
+# Words that do not change what a variable is.
 FILLERS = """
     air, at, in, on, of, the, mean, average, averaged, daily, monthly, hourly, Nxdaily, Nx daily,
     N xdaily, N x daily, N hourly, instantaneous, calculated, observed, measured, ambient,
-    corrected, forecast, level, levels, surface, sfc, station, ground or water
+    corrected, forecast, level, levels, surface, sfc, station, ground or water, initial, avg,
+    instant, computed, derived, obs, profile, vertical profile, smoothed, interpolated, gridded,
+    sounding, sonde, radiosonde, mid points, midpoints, mid point, midpoint
 """
+# Likewise, though a word in them names a role.
+ASIDES = """
+    at the measurement height, at measurement height, at the sensor height, at sensor height,
+    at instrument height, at the instrument height, at observation height, at the observation height
+"""
+
+# Words that tell one sensor from its twin. A variable with these is offered, but never chosen.
+POSITIONS = "top, bottom, upper, lower, high, low, north, south, east, west, a, b, N"
+# Other words that leave a variable worth offering.
+INCIDENTAL = """
+    sensor, probe, instrument, thermometer, hygrometer, barometer, t, rh, trh, fraction,
+    fractional, percent, outside, outdoor, external, out, aspirated, shielded, shelter, tower,
+    mast, from, by, my, data, value, model, modeled, modelled, simulated, analysis, raw, qced,
+    filtered, adjusted, atmos, atmospheric, atm, baro, relative, rel, met, luft, *N*
+"""
+# Parts of words that put a variable on a role's subject, in a few languages.
+SUBJECTS = {
+    T: "temp*, lufttemp*, airtemp*",
+    P: "pres, press*, presion*, baro*, luftdruck",
+    Q: "specific humidity, spec hum*",
+    R: "mixing ratio",
+    E: "vapor pressure, dampfdruck",
+    TD: "dew*, taupunkt*",
+    RH: "relative humidity, rel hum*, rh, humid*, hum, humedad, *feuchte, *feuchtigkeit",
+    TW: "wet bulb",
+}
+# A description of a variable with a name of one or two letters must hold one of these.
+SHORT_NAME_SUBJECTS = {T: "*temp*", THETA: "*temp*", P: "*pres*", Z: "*geopot*, *alti*, terrain"}
+HUMID_SUBJECTS = "*humid*, *mixing*, *vapo*, dew*, frost*, *bulb*, *moist*, qv, rh"
 
 # Words that make a variable something other than the state of the air.
 NOT_AIR = """
@@ -40,7 +91,8 @@ NOT_AIR = """
     panel, tropopause, cloud, pbl, boundary layer, isotherm, lifted parcel, lcl, ldl, lfl, lfc,
     level of free, equilibrium level, condensation level, deposition level, freezing level,
     potential, virtual, equivalent, apparent, pseudo, saturation, saturated, deficit, volume,
-    thickness, sonic, antenna, wind chill, mole, molar, rain, graupel
+    thickness, sonic, antenna, wind chill, mole, molar, rain, graupel, enclosure, cabin, indoor,
+    inside, battery, correction, resolution, advection, forcing, rms, heat index, dome, road
 """
 SEA_LEVEL = "sea level, sealevel, msl, prmsl, mslp, slp, psl, altimeter, qnh, reduced"
 SKIN = "ground temperature, land temperature, water temperature"
@@ -51,6 +103,9 @@ NOT_THE_ROLE = {
     P: f"{SEA_LEVEL}, reference pressure, logarithm, log, dynamic, partial, dry",
     Q: _NOT_VAPOR,
     R: _NOT_VAPOR,
+    X: f"{_NOT_VAPOR}, dry",
+    THETA: f"{SKIN}, liquid, ice, wet bulb, moist, density",
+    Z: "level height, hybrid height, scale height, wave, ceiling",
     RH: "critical, column",
     TD: "frost",
     TF: "dew",
@@ -61,16 +116,21 @@ HARMLESS = """
     above the ground temperature
 """
 # RH is a share of saturation, and GRIB also calls the depression a deficit.
-HARMLESS_FOR = {RH: "saturation", DD: "deficit"}
+HARMLESS_FOR = {
+    RH: "saturation",
+    DD: "deficit",
+    THETA: "potential",
+    X: "mole",
+    VPD: "saturation deficit, deficit",
+}
 
-# Parts of words that show a description to be on a role's subject. The rest are humidities.
-SUBJECTS = {T: "temp", P: "pres", Z: "geopot, alti, terrain"}
-HUMID_SUBJECTS = "humid, mixing, vapo, dew, frost, bulb, moist"
-
-# Attributes that name a statistic, and the statistics that are no state of the air. A * stands
-# for any letters.
-STATISTIC_ATTRIBUTES = ("cell_methods", "GRIB_stepType", "Grib_Statistical_Interval_Type")
-STATISTICS = """
-    *max*, *min*, *standard*deviation*, standard deviation, *variance*, *range*, sum, sd, diff*,
-    accum*
-"""
+# Attributes that name a statistic, and the only statistics that leave a state of the air.
+STATES = {
+    "cell_methods": "point, mean, median, average, avg, instant*, inst",
+    "GRIB_stepType": "instant, avg*",
+    "Grib_Statistical_Interval_Type": "average, missing",
+}
+# ecCodes's kinds of product that are no state of the air: spreads, errors, indices, increments.
+GRIB_STATISTICS = "es ses taes fcstdev fcmax fcmin ep fp pb pd efi efic sot ea ef me 4i bi sg sv"
+# Those of GRIB's products of an ensemble, code table 4.7, that are means.
+GRIB_MEANS = ("0", "1", "6")

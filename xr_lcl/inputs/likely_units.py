@@ -1,0 +1,84 @@
+"""The units that some values could be in. Advice names a unit only if all the values fit it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import units
+from .roles import ROLES
+
+_FILLS = (99, 99.9, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999, 32766, 32767, 32768, 65535)
+
+
+class Ordinary(NamedTuple):
+    """The units that a role usually comes in, and what Earth's air holds, in SI."""
+
+    units: tuple[str, ...]
+    low: float
+    high: float
+    # What the largest value reaches, unless all the air is high and cold.
+    reaches: float = -np.inf
+
+
+_DEGREES, _PRESSURES = ("K", "degC", "degF"), ("Pa", "hPa", "kPa", "inHg")
+_RATIO = Ordinary(("kg/kg", "g/kg"), -1e-3, 0.05, 5e-5)
+_VAPOR = Ordinary(_PRESSURES[:3], -100, 1.2e4, 30)
+_GROUND = Ordinary(_PRESSURES, 4.5e4, 1.1e5)
+_HEIGHT = Ordinary(("m", "ft", "km", "m2 s-2"), -np.inf, np.inf)
+ORDINARY = {
+    "temperature": Ordinary(_DEGREES, 160, 335),
+    "potential_temperature": Ordinary(_DEGREES[:2], 200, 2e4),
+    "pressure": Ordinary(_PRESSURES, 0, 1.1e5, 4.5e4),
+    "specific_humidity": _RATIO,
+    "mixing_ratio": _RATIO,
+    "condensate": Ordinary(_RATIO.units, 0, 0.05),
+    "vapor_pressure": _VAPOR,
+    "dewpoint": Ordinary(_DEGREES, 140, 312),
+    "dewpoint_depression": Ordinary(("K", "degF"), -5, 100),
+    "relative_humidity": Ordinary(("%", "1"), -0.2, 2, 0.015),
+    "frost_point": Ordinary(_DEGREES, 140, 312),
+    "wet_bulb": Ordinary(_DEGREES, 160, 312),
+    "mole_fraction": Ordinary(("mol/mol", "mmol/mol", "ppm"), -1e-3, 0.08, 8e-5),
+    "vapor_pressure_deficit": _VAPOR._replace(reaches=-np.inf),
+    "height": _HEIGHT,
+    "surface_height": _HEIGHT,
+    "surface_pressure": _GROUND,
+    "altimeter_setting": _GROUND._replace(low=8.5e4),
+}
+_SHOWN = {"degC": "°C", "degF": "°F", "1": "fractions", "%": "% (percent)"}
+
+
+def shown(unit: str) -> str:
+    return _SHOWN.get(unit, unit)
+
+
+def is_fill(values: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Which values look like a mark for missing data."""
+    size = np.abs(values)
+    usual = np.isclose(size[..., None], _FILLS, 1e-6, 0).any(axis=-1)
+    return np.isfinite(values) & ((size >= 1e9) | usual) & ((size > 100) | (values < 0))
+
+
+def likely_units(values: NDArray[np.floating], role: str, *, aloft: bool = False) -> list[str]:
+    """The units in which all the values are ordinary. `aloft` air may all be high and cold."""
+    if role not in ORDINARY:
+        return []
+    ordinary, values = ORDINARY[role], values[np.isfinite(values)]
+    fills = is_fill(values)
+    # 999 may be a mark, or hPa.
+    values = (
+        values[~fills] if not fills.all() or (values > 2e5).any() or (values < 0).any() else values
+    )
+    if not values.size:
+        return []
+    if ordinary is _HEIGHT:
+        return list(ordinary.units)
+    found = []
+    for unit in ordinary.units:
+        scale, offset = units.conversion(unit, ROLES[role].measure)
+        least, most = (float(x) * scale + offset for x in (values.min(), values.max()))
+        reached = aloft or most >= ordinary.reaches or not values.any()
+        if ordinary.low <= least and most <= ordinary.high and reached:
+            found.append(unit)
+    return found

@@ -1,0 +1,97 @@
+"""The unit that a variable states: in its attributes, in its name, or by its producer's habit."""
+
+import functools
+import re
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+
+from .. import units
+from ..variables import attribute, peek, unit_of
+from . import names
+
+_BY_NAME = {name.lower(): unit for unit, row in names.UNITS.items() for name in row.split()}
+_ENCLOSED = re.compile(r"(.+?)[\s_]*(?:\(([^()]+)\)|\[([^\[\]]+)\])\s*")
+# Bare suffixes, and their units. Others, such as _a or _s, mean too many things.
+_SUFFIXES = {
+    r"(?:deg(?:rees?)?[ _]?|°)?(?:c|celsius)": "degC",
+    r"(?:deg(?:rees?)?[ _]?|°)?(?:f|fahrenheit)": "degF",
+    r"(?:deg(?:rees?)?[ _]?|°)?(?:k|kelvin)": "K",
+    r"hpa|mb|mbar|millibars?": "hPa",
+    "pa": "Pa",
+    "kpa": "kPa",
+    "in_?hg": "inHg",
+    "mm_?hg": "mmHg",
+    "%|pct|percent": "%",
+    "frac|fraction": "1",
+    r"g[/_]?kg|g_per_kg": "g/kg",
+    r"kg[/_]?kg|kg_per_kg": "kg/kg",
+    r"m|gpm|meters|metres": "m",
+    "km": "km",
+    "ft|feet": "ft",
+}
+_SUFFIX = re.compile(
+    r"(.+?)[\s_,]+(?:in[ _])?(?:" + "|".join(f"({pattern})" for pattern in _SUFFIXES) + ")", re.I
+)
+_A_LEVEL = re.compile(r".*(?<![a-z\d])\d+", re.I)  # as in t_850_hPa or temp_2_m
+_LEVEL_NAME = re.compile(r"(pressure_?)?lev(el)?s?", re.I)
+# ERA5's and the GFS's, in hPa.
+_STANDARD_LEVELS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 70, *range(100, 1001, 25))
+_MOST_MODEL_LEVELS = 137
+
+
+@functools.lru_cache(maxsize=8192)
+def split(name: str) -> tuple[str, str | None]:
+    """A name without what may be its unit, and that unit."""
+    if name.lower() in _BY_NAME:
+        return name, _BY_NAME[name.lower()]
+    if match := _ENCLOSED.fullmatch(name):
+        unit = (match[2] or match[3]).strip()
+        is_level = re.fullmatch(r"\d[\d.]* ?(m|hpa|mb)", unit, re.I)
+        measures = (units.TEMPERATURE, units.PRESSURE, units.HEIGHT, units.GEOPOTENTIAL)
+        ratios = (units.FRACTION, units.MASS_RATIO, units.MOLE_RATIO)
+        known = any(units.fits(unit, measure) for measure in (*measures, *ratios))
+        return (
+            (match[1], unit)
+            if known and not (is_level or unit.isdigit() and unit != "1")
+            else (name, None)
+        )
+    if match := _SUFFIX.fullmatch(name):
+        unit = list(_SUFFIXES.values())[(match.lastindex or 2) - 2]
+        if not (unit in ("m", "hPa") and _A_LEVEL.fullmatch(match[1])):
+            return match[1], unit
+    return name, None
+
+
+def stated_unit(name: Hashable, variable: xr.Variable) -> str | None:
+    unit = unit_of(variable)
+    if unit is not None and unit.strip():
+        return unit
+    if name == "PRES" and ("num_metgrid_levels" in variable.dims or "sr_x" in variable.attrs):
+        return "Pa"  # WRF's metgrid leaves it empty
+    if _LEVEL_NAME.fullmatch(str(name)) and _holds_standard_levels(variable):
+        return "hPa"
+    return split(str(name))[1] or unit
+
+
+def _holds_standard_levels(variable: xr.Variable) -> bool:
+    """As in cloud copies of ERA5, whose `level` has lost its attributes."""
+    told = " ".join(attribute(variable, k) for k in ("long_name", "standard_name", "positive"))
+    is_axis = isinstance(variable, xr.IndexVariable) or variable.ndim == 0
+    if (
+        not is_axis
+        or variable.dtype.kind not in "fiu"
+        or re.search("height|alti|depth|model|hybrid|theta|up", told)
+    ):
+        return False
+    values = peek(variable)
+    if values is None or not values.size or not np.isin(values, _STANDARD_LEVELS).all():
+        return False
+    # A profiler's heights in metres are round numbers too, but evenly spaced and rising.
+    steps = np.diff(np.ravel(values).astype(float))
+    like_heights = values.size > 3 and (steps == steps[0]).all() and 0 < steps[0] >= values.min()
+    like_heights |= (
+        values.size > 3 and not ((values > 500) & (values < 1000)).any() and (steps > 0).all()
+    )
+    return bool(values.max() > _MOST_MODEL_LEVELS and not like_heights)

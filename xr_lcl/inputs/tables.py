@@ -1,0 +1,73 @@
+"""Datasets out of the other things that hold air: DataFrames, Series and DataTree nodes."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+Data: TypeAlias = xr.Dataset | xr.DataTree | pd.DataFrame
+
+REPEATED = "repeated_column"  # the attribute that marks a name which several columns share
+
+
+def as_dataset(data: Data) -> xr.Dataset:
+    if isinstance(data, pd.DataFrame):
+        return _from_frame(data)
+    return data.to_dataset() if isinstance(data, xr.DataTree) else data
+
+
+def from_series(series: pd.Series) -> xr.DataArray:
+    dim, coords = _along(series.index, ())
+    return xr.DataArray(_column(series, dim, None), coords, name=series.name)
+
+
+def _from_frame(frame: pd.DataFrame) -> xr.Dataset:
+    # Siphon and MetPy keep the columns' units in `frame.units`.
+    stated = frame.attrs.get("units", vars(frame).get("units"))
+    stated = stated if isinstance(stated, Mapping) else {}
+    names = [_name(label) for label in frame.columns]
+    dim, coords = _along(frame.index, names)
+    variables, counts = {}, Counter(names)
+    for k, name in enumerate(names):
+        variables[name] = _column(frame.iloc[:, k], dim, stated.get(name))
+        if counts[name] > 1:
+            variables[name].attrs[REPEATED] = counts[name]
+    attrs = {key: value for key, value in frame.attrs.items() if key != "units"}
+    dataset = xr.Dataset({k: v for k, v in variables.items() if k not in coords}, coords, attrs)
+    for level in coords.keys() & stated.keys():
+        dataset[level].attrs["units"] = stated[level]
+    return dataset
+
+
+def _name(label: Hashable) -> str:
+    """A header of two rows is a name and its unit, which is then read from the name."""
+    if not isinstance(label, tuple):
+        return str(label)
+    first, *rest = (str(part).strip() for part in label)
+    rest = [part.strip("()[]") for part in rest if part and not part.startswith("Unnamed:")]
+    return " ".join([first, *(f"({part})" for part in rest)])
+
+
+def _along(index: pd.Index, columns: list[str] | tuple[()]) -> tuple[str, xr.Coordinates]:
+    dim = "index" if index.name is None else str(index.name)
+    while index.name is None and dim in (*columns, *index.names):
+        dim += "_"
+    if isinstance(index, pd.MultiIndex):
+        return dim, xr.Coordinates.from_pandas_multiindex(index, dim)
+    return dim, xr.Coordinates({dim: index.rename(dim)})
+
+
+def _column(series: pd.Series, dim: str, unit: object) -> xr.Variable:
+    if hasattr(series.dtype, "units"):  # of pint-pandas
+        series, unit = series.pint.magnitude, series.dtype.units
+    if series.dtype == object and pd.api.types.infer_dtype(series).startswith(
+        ("float", "integer", "mixed-integer-float", "decimal")
+    ):
+        series = pd.to_numeric(series)
+    values = series.to_numpy()
+    if pd.api.types.is_numeric_dtype(series) and not isinstance(series.dtype, np.dtype):
+        values = series.to_numpy("float32" if series.dtype == "Float32" else float, na_value=np.nan)
+    return xr.Variable(dim, values, {} if unit is None else {"units": unit})
