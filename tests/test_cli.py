@@ -1,17 +1,20 @@
 import json
+import re
 import shlex
 import shutil
 import signal
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import xr_lcl
 from xr_lcl.air.declare import derivable
 from xr_lcl.cli import main
-from xr_lcl.io import reading
+from xr_lcl.io import chunks
 from xr_lcl.io.writing import prepare
 
 from .files import open_real, path
@@ -47,9 +50,9 @@ def test_inspect(tmp_path):
 
 @pytest.mark.parametrize("name", ["out.nc", "out.zarr"])
 def test_derive_streams_and_overwrites_only_when_told(name, capsys, monkeypatch, tmp_path):
-    monkeypatch.setattr(reading, "_CHUNK", 1000)
+    monkeypatch.setattr(chunks, "_CHUNK", 1000)
     assert run(f"derive in.nc -o {name} --fields lcl,theta_e") == 0
-    assert "100%" in capsys.readouterr().err
+    assert capsys.readouterr().err == ""  # progress is for a terminal
     expected = xr_lcl.sample().moist.derive("lcl", "theta_e")
     for field, values in expected.items():
         xr.testing.assert_identical(load(name)[field].variable, values.variable)
@@ -92,7 +95,8 @@ def test_files_are_merged_by_their_coordinates(capsys):
     ds[["sp"]].to_netcdf("sp.nc")
     assert run("derive late.nc sp.nc early.nc -o out.zarr --fields lcl") == 0
     xr.testing.assert_equal(load("out.zarr").lcl, ds.moist.lcl())
-    refused(capsys, "derive early.nc sp.nc -o bad.nc --fields lcl", "Cannot merge")
+    assert run("derive early.nc sp.nc -o gap.nc --fields lcl") == 0
+    xr.testing.assert_equal(load("gap.nc").lcl, ds.moist.lcl().where(ds.time < ds.time[3]))
     for k in (0, 1):
         ds.isel(time=k).to_netcdf(f"{k}.nc")
     assert run("derive 1.nc 0.nc -o steps.nc --fields lcl") == 0
@@ -107,7 +111,7 @@ def test_bad_input_gets_a_cure_that_works(capsys):
     assert run(f"{line} {refused(capsys, line, '--using').splitlines()[-1]}") == 0
     capsys.readouterr()
     refused(capsys, "derive in.nc -o a.nc --fields cloudiness", "not a field")
-    refused(capsys, "derive in.nc -o a.csv --fields lcl", ".nc or .zarr")
+    refused(capsys, "derive in.nc -o a.txt --fields lcl", ".nc, .zarr or .csv")
     refused(capsys, "derive in.nc -o nowhere/a.nc --fields lcl", "does not exist")
     refused(capsys, "inspect in.nc --using colour=red", "KEY=VALUE")
     refused(capsys, "inspect absent.nc", "does not exist")
@@ -208,7 +212,9 @@ CheckSuite.load_all_available_checkers()
 ComplianceChecker.run_checker({str(file)!r}, ["cf:1.11"], 0, "strict", output_format="json")
 """
     report = json.loads(python("-c", script).stdout)["cf:1.11"]
-    return [message for check in report["all_priorities"] for message in check["msgs"]]
+    found = [message for check in report["all_priorities"] for message in check["msgs"]]
+    # The checker asks files of CF 1.11 for this, which only 1.12 allows.
+    return [message for message in found if "leap_seconds" not in message]
 
 
 def test_cf_compliance(tmp_path):
@@ -218,6 +224,8 @@ def test_cf_compliance(tmp_path):
     assert run(f"derive levels.nc -o all.nc --fields {','.join(names)}") == 0
     assert run("derive levels.nc -o columns.nc --fields convection,parcel") == 0
     assert complaints(tmp_path / "all.nc") == complaints(tmp_path / "columns.nc") == []
+
+    assert "leap_seconds" not in str(load("all.nc").time.attrs)
 
     air = levels.moist
     others = {
@@ -248,3 +256,50 @@ def test_grib_files_of_one_step_each_are_merged():
     assert len(files) == 8 and run("derive -o out.nc --fields lcl", *files) == 0
     expected = open_real("ifs_pl").moist.lcl()
     close(load("out.nc").lcl.transpose(*expected.dims), expected, 0)
+
+
+@pytest.mark.parametrize("name", ["out.nc", "out.zarr", "out.csv"])
+def test_local_workers(name, tmp_path):
+    ds = xr_lcl.sample()
+    for k in range(4):
+        ds.isel(time=[k]).to_netcdf(f"{k}.nc")
+    done = python(
+        "-m",
+        "xr_lcl",
+        "derive",
+        "[0-3].nc",
+        "-o",
+        name,
+        "--fields",
+        "lcl",
+        "--workers",
+        2,
+        cwd=tmp_path,
+    )
+    found = pd.read_csv(name)["lcl (m)"] if name == "out.csv" else load(name).lcl
+    close(np.ravel(found), np.ravel(ds.moist.lcl()), 1e-3)
+    assert done.stderr == ""
+
+
+def test_progress_shows_on_a_terminal_from_the_first_file(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert run("derive in.nc -o out.nc --fields lcl") == 0
+    assert re.match(r"\ropening .* 0%.*writing .*100%", capsys.readouterr().err, re.S)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("module", ["xarray", "netCDF4", "distributed", "zarr"])
+def test_ctrl_c_prints_no_traceback(module, tmp_path):
+    # The whole group gets it, as from a terminal.
+    (tmp_path / "sitecustomize.py").write_text(f"""
+import os, signal, sys
+def press(event, arguments):
+    if event == "import" and arguments[0] == {module!r} and not os.path.exists("pressed"):
+        open("pressed", "w").close()
+        os.killpg(0, signal.SIGINT)
+sys.addaudithook(press)
+""")
+    line = "derive in.nc -o out.zarr --fields lcl --workers 2"
+    done = python("-m", "xr_lcl", *line.split(), cwd=tmp_path, check=False, start_new_session=True)
+    assert (done.returncode, done.stderr.strip()) == (130, "xr-lcl: interrupted.")
+    assert not list(tmp_path.glob("*out*"))

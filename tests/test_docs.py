@@ -43,7 +43,17 @@ def test_generated_tables_are_current(page):
 
 
 @pytest.mark.parametrize(
-    "file", [None, "era5_sfc_oldcds_packed.nc", "era5_pl_oldcds_packed.nc", "wrfout_raw.nc"]
+    "file",
+    [
+        None,
+        "era5_sfc_oldcds_packed.nc",
+        "era5_pl_oldcds_packed.nc",
+        "wrfout_raw.nc",
+        "gfs_2p5deg.grib2",
+        "tables/igra.txt",
+        "tables/tmy3.csv",
+        "sao_station_reports.cdf",
+    ],
 )
 def test_quickstart(file, tmp_path):
     done = python(ROOT / "examples/quickstart.py", *([path(file)] if file else []), cwd=tmp_path)

@@ -14,13 +14,15 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from . import display
+from . import display, interrupts
 from .accessor import Keywords, MoistAir
 from .errors import InputError, SuspectDataWarning
 from .inputs.advice.explain import explanation_of
 from .inputs.meaning.names import LEVELS, SURFACE
 from .inputs.request import Request
-from .io.reading import open_files
+from .io import workers
+from .io.opening import expand, listed, open_files
+from .io.progress import CLEAR, Meter
 from .io.writing import check_target, prepare, write
 from .version import __version__
 
@@ -47,8 +49,8 @@ def _status(options: argparse.Namespace, argv: list[str]) -> int:
         print(f'xr-lcl: {error}. In the clone, run: pip install ".[{extra}]"', file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("\nxr-lcl: interrupted.", file=sys.stderr)
-        return 130
+        print(interrupts.MESSAGE, end="", file=sys.stderr)
+        return interrupts.STATUS
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,7 +60,8 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="netCDF, Zarr or GRIB; several are merged by their coordinates",
+        help="netCDF, Zarr, GRIB, zip, a table or a sounding; several are merged by their "
+        "coordinates",
     )
     shared.add_argument(
         "--using",
@@ -72,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     side.add_argument("--levels", action="store_true", help="use the air on levels")
 
     parser = argparse.ArgumentParser(
-        prog="xr-lcl", description="Moist thermodynamics of netCDF, Zarr and GRIB files."
+        prog="xr-lcl", description="Moist thermodynamics of grids, soundings and tables."
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -85,9 +88,15 @@ def _parser() -> argparse.ArgumentParser:
         "--check", action="store_true", help="also test the labels against a sample of the values"
     )
     derive = commands.add_parser("derive", parents=[shared], help="write fields to a new file")
-    derive.add_argument("-o", "--output", required=True, type=Path, help="OUT.nc or OUT.zarr")
-    derive.add_argument("--fields", required=True, help="with commas, as in lcl,theta_e")
     derive.add_argument(
+        "-o", "--output", required=True, type=Path, help="OUT.nc, OUT.zarr or OUT.csv"
+    )
+    derive.add_argument("--fields", required=True, help="with commas, as in lcl,theta_e")
+    cluster = derive.add_mutually_exclusive_group()
+    cluster.add_argument(
+        "--workers", type=_count, default=1, metavar="N", help="local processes to work in"
+    )
+    cluster.add_argument(
         "--scheduler",
         metavar="ADDRESS",
         help="of a dask.distributed cluster that sees the same files",
@@ -97,25 +106,31 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(options: argparse.Namespace, argv: list[str], stack: contextlib.ExitStack) -> int:
-    keywords = _keywords(options.using)
+    keywords, files = _keywords(options.using), expand(options.files)
     if options.command == "derive":
-        check_target(options.output, options.files, overwrite=options.overwrite)
-    client = (
-        stack.enter_context(_connect(options.scheduler))
-        if getattr(options, "scheduler", None)
-        else None
-    )
-    dataset = open_files(options.files, stack)
+        check_target(options.output, files, overwrite=options.overwrite)
+    with Meter("opening") as meter:
+        dataset = stack.enter_context(open_files(files, meter))
+    side = SURFACE if options.surface else LEVELS if options.levels else None
     air = MoistAir(dataset, **keywords)
-    air = air.surface if options.surface else air.levels if options.levels else air
+    air = getattr(air, side) if side else air
     if options.command == "inspect":
-        side = SURFACE if options.surface else LEVELS if options.levels else None
         print(display.text(Request(dataset, keywords, side), may_read=True))
         return _check(air) if options.check else 0
-    result = air.derive(*filter(None, map(str.strip, options.fields.split(","))))
+    try:
+        result = air.derive(*filter(None, map(str.strip, options.fields.split(","))))
+    except InputError as error:
+        raise InputError(f"{listed(files)}: {_in_flags(error)}") from None
     result = prepare(result, dataset, f"xr-lcl {shlex.join(argv)}")
-    write(result, options.output, overwrite=options.overwrite, client=client)
+    cluster = workers.cluster(options.scheduler, options.workers)
+    write(result, options.output, overwrite=options.overwrite, cluster=cluster)
     return 0
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) <= 1024:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number of processes from 1 to 1024")
+    return int(text)
 
 
 def _check(air: MoistAir) -> int:
@@ -125,17 +140,6 @@ def _check(air: MoistAir) -> int:
         told = textwrap.indent(f"{variable}: {finding}", " " * 9).lstrip()
         print(f"  {'ok' if ok else 'WRONG':7}{told}")
     return int(not findings["ok"].all())
-
-
-def _connect(address: str) -> Any:
-    from distributed import Client
-
-    try:
-        return Client(address, timeout="10s")
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot reach a dask scheduler at {address}: {error}. Check --scheduler."
-        ) from None
 
 
 def _keywords(pairs: Sequence[str]) -> dict[str, Any]:
@@ -172,7 +176,7 @@ def _in_flags(error: InputError) -> str:
 @contextlib.contextmanager
 def _plain_warnings() -> Iterator[None]:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        print(f"\rxr-lcl: warning: {message}", file=sys.stderr)
+        print(f"{CLEAR * sys.stderr.isatty()}xr-lcl: warning: {message}", file=sys.stderr)
 
     with warnings.catch_warnings():
         # Other libraries' warnings are about calls that the user did not make.
@@ -190,12 +194,23 @@ def _plain_warnings() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _terminate_as_interrupt() -> Iterator[None]:
-    """So that a batch system's SIGTERM also clears away the unfinished output."""
+    """So that Ctrl-C, and a batch system's SIGTERM, clear away the unfinished output."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+    def interrupt(*_: object) -> None:
+        # A second press would break into the clearing away.
+        for number in before:
+            signal.signal(number, lambda *_: None)
+        raise KeyboardInterrupt
+
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.getsignal(number) for number in numbers}
     try:
+        for number in numbers:
+            signal.signal(number, interrupt)
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)

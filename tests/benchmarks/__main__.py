@@ -1,6 +1,7 @@
-"""Prints the tables of the docs: python -m tests.benchmarks [speed resources accuracy convection]
+"""Prints the tables of the docs: python -m tests.benchmarks [PART...]
 
-It needs Linux, and the `test` and `bench` extras.
+The parts are speed, resources, files, accuracy and convection. It needs Linux, and the
+ `test` and `bench` extras.
 """
 
 import importlib
@@ -8,7 +9,7 @@ import sys
 import warnings
 
 warnings.simplefilter("ignore")  # the peers'
-for part in sys.argv[1:] or ("speed", "resources", "accuracy", "convection"):
+for part in sys.argv[1:] or ("speed", "resources", "files", "accuracy", "convection"):
     for line in importlib.import_module(f"{__package__}.{part}").table():
         print(line, flush=True)
     print()

@@ -13,7 +13,7 @@ import xr_lcl
 from xr_lcl import InputError, MoistAir, SuspectDataWarning, UnitError
 
 from .. import oracle
-from ..files import open_real
+from ..files import FILES, open_real
 from ..helpers import air, array, close, nothing_computes, offered, paste
 
 
@@ -98,6 +98,13 @@ def test_a_towers_year_has_no_column():
     assert "no column" in str(error) and not offered(error)
     ds["p"] = ds.p.copy(data=np.linspace(1000, 600, time.size))
     assert offered(failure(ds.moist, "convection")) == ['ds.moist.using(vertical="time")']
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_advice_comes_to_an_end_on_either_side_of_every_file(name):
+    for side in (open_real(name).moist.surface, open_real(name).moist.levels):
+        shown = repr(side)
+        assert shown.count(".using(") <= 6 and "  altimeter_setting  " not in shown
 
 
 def test_each_cure_pairs_one_sensors_variables():

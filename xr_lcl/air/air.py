@@ -19,7 +19,6 @@ from ..inputs.units import Measure
 from ..physics import properties, saturation, standard
 from ..physics.atmosphere import Atmosphere
 from ..physics.elementary import NAN
-from ..physics.saturation import Blend
 from . import suspects
 from .state import State
 from .suspects import Range
@@ -172,10 +171,7 @@ class Air(State):
             self.require_earth(
                 f"The blend {over!r}", 'Use "liquid", "ice" or "ice_below_freezing".'
             )
-        blend = saturation.BLENDS.get(
-            over, Blend(self.atmosphere.Ttrip, self.atmosphere.Ttrip, 0.0)
-        )
-        return self.call(saturation.log_blend, T, liquid, ice, blend)
+        return self.call(saturation.log_blend, T, liquid, ice, saturation.blend_of(over, self.atm))
 
     @property
     def humidity_kind(self) -> str:

@@ -4,6 +4,7 @@ Text is cut into symbols and whole powers here, and pint sees one symbol at a ti
 parser would do the arithmetic in the text, however absurd.
 """
 
+import contextlib
 import dataclasses
 import functools
 import math
@@ -13,6 +14,8 @@ from typing import Any
 
 import numpy as np
 import pint
+
+from ..physics.atmosphere import STANDARD_GRAVITY
 
 _LONGEST = 64
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
@@ -72,6 +75,7 @@ _SPELLINGS = {
     "degree": "degreenorth degreesnorth degreen degreesn degn deg °",
     "": "fraction (0-1) 0-1 [0-1] dimensionless unitless none - ~ numeric proportion ratio frac",
 }
+_EASTWARD = {"degreeseast", "degreeeast", "degreese", "degreee", "degrees", "degree", "deg"}
 _BY_SPELLING = {text: unit for unit, texts in _SPELLINGS.items() for text in texts.split()}
 _BY_SCALE = {text: unit for unit, texts in _SCALES.items() for text in texts.split()}
 _DEGREES = re.compile(
@@ -125,6 +129,31 @@ def conversion(text: str, measure: Measure) -> tuple[float, float]:
         shown = text if len(text) <= _LONGEST else f"{text[:20]}..."
         raise ValueError(f"{shown!r} is not a known unit of {measure.name}")
     return found
+
+
+def to_si(text: str, measure: Measure, gravity: float = STANDARD_GRAVITY) -> tuple[float, float]:
+    """As `conversion`, but a geopotential will do for a height."""
+    if measure == HEIGHT and fits(text, GEOPOTENTIAL):
+        return conversion(text, GEOPOTENTIAL)[0] / gravity, 0.0
+    return conversion(text, measure)
+
+
+def between(old: str, new: str, measure: Measure | None = None) -> tuple[float, float] | None:
+    """The scale and offset from one unit to another, of any kind if none is named; or None."""
+    for kind in (
+        [measure] if measure else (TEMPERATURE, PRESSURE, HEIGHT, MASS_RATIO, FRACTION, ANGLE)
+    ):
+        with contextlib.suppress(ValueError):
+            (scale, offset), (per, zero) = to_si(old, kind), to_si(new, kind)
+            return scale / per, (offset - zero) / per
+    if squash(old) == squash(new) or {squash(old), squash(new)} <= _EASTWARD:
+        return 1.0, 0.0
+    if measure is None and len(new) <= _LONGEST:
+        with contextlib.suppress(pint.PintError, ValueError, ArithmeticError):
+            si = " * ".join(f"{unit} ** {power}" for unit, power in _parse(new)[1]) or "1"
+            other = Measure("anything", si, new)
+            return conversion(old, other)[0] / conversion(new, other)[0], 0.0
+    return None
 
 
 @functools.lru_cache(maxsize=4096)

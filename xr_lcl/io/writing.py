@@ -3,26 +3,31 @@
 import datetime
 import os
 import re
-import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+import dask
 import xarray as xr
 
 from ..errors import InputError
 from ..inputs.variables import attribute
 from ..version import __version__
-from .reading import is_zarr, reported
+from .csv import write_csv
+from .failures import reported
+from .netcdf import is_zarr
+from .progress import Meter
 
 _NETCDF = (".nc", ".nc4")
 
 
 def check_target(target: Path, inputs: Sequence[Path], *, overwrite: bool) -> None:
-    if target.suffix not in (*_NETCDF, ".zarr"):
-        raise InputError(f"Cannot tell the format of {target}. End its name in .nc or .zarr.")
+    if target.suffix not in (*_NETCDF, ".zarr", ".csv"):
+        raise InputError(f"Cannot tell the format of {target}. End its name in .nc, .zarr or .csv.")
     for path in inputs:
         one, other = target.resolve(), path.resolve()
         linked = target.exists() and path.exists() and target.samefile(path)
@@ -60,11 +65,13 @@ def prepare(result: xr.Dataset, source: xr.Dataset, command: str) -> xr.Dataset:
                 variable.attrs.pop(key, None)
     for name, variable in result.variables.items():
         kept = ("units", "calendar", "dtype") if variable.dtype.kind in "mMO" else ()
+        if variable.dtype.kind in "mM":
+            variable.load()  # dask's times cannot be given the units that fit them
         variable.encoding = {
             key: variable.encoding[key] for key in kept if key in variable.encoding
         }
-        if variable.dtype.kind == "M":  # NumPy's times know no leap seconds, but the source's might
-            variable.attrs.setdefault("units_metadata", "leap_seconds: unknown")
+        if "leap_seconds" in attribute(variable, "units_metadata"):  # of CF 1.12
+            del variable.attrs["units_metadata"]
         if name in result.coords or name in source.variables and "references" not in variable.attrs:
             variable.encoding["_FillValue"] = None
     mappings = {
@@ -84,7 +91,9 @@ def _fits(variable: xr.Variable, result: xr.Dataset) -> bool:
     return all(result.sizes.get(dim, size) == size for dim, size in variable.sizes.items())
 
 
-def write(result: xr.Dataset, target: Path, *, overwrite: bool, client: Any) -> None:
+def write(
+    result: xr.Dataset, target: Path, *, overwrite: bool, cluster: AbstractContextManager[Any]
+) -> None:
     """Stream into a hidden folder beside the target, then rename."""
     advice = (
         "Check the free space and permissions there, and that the inputs are whole. "
@@ -95,38 +104,65 @@ def write(result: xr.Dataset, target: Path, *, overwrite: bool, client: Any) -> 
         tempfile.TemporaryDirectory(
             ".partial", f".{target.name}.", target.absolute().parent, ignore_cleanup_errors=True
         ) as folder,
+        cluster as client,  # last, so that its workers end before the draft is cleared away
     ):
         draft = Path(folder, "draft")
         if target.suffix in _NETCDF:
             _compute(result.to_netcdf(draft, engine="netcdf4", compute=False), client)
             with draft.open("rb+") as file:
                 os.fsync(file.fileno())
+        elif target.suffix == ".csv":
+            write_csv(result, draft, lambda job: _compute(job, client))
         else:
-            _compute(_evenly_chunked(result).to_zarr(draft, compute=False), client)
+            _compute(_for_zarr(result).to_zarr(draft, compute=False), client)
         check_target(target, [], overwrite=overwrite)  # it may have appeared meanwhile
         _replace(draft, target, Path(folder, "earlier"))
 
 
-def _evenly_chunked(result: xr.Dataset) -> xr.Dataset:
-    """Zarr needs even chunks, which files of unequal length do not give."""
+def _for_zarr(result: xr.Dataset) -> xr.Dataset:
+    """With even chunks, which Zarr needs, and a codec that does not hold the reading up."""
+    from zarr.codecs import BloscCodec
+
     chunks = {d: max(c) for v in result.variables.values() for d, c in v.chunksizes.items()}
-    return result.chunk(chunks)
+    result = result.chunk(chunks)
+    for variable in result.data_vars.variables.values():
+        if variable.dtype.kind == "f":
+            variable.encoding["compressors"] = (BloscCodec(cname="lz4", shuffle="shuffle"),)
+    return result
 
 
-def _compute(job: Any, client: Any) -> None:
-    if client is None:
-        from dask.diagnostics.progress import ProgressBar
-        from dask.system import CPU_COUNT
+def _compute(job: Any, client: Any) -> Any:
+    with Meter("writing") as meter:
+        if client is None:
+            from dask.callbacks import Callback
+            from dask.system import CPU_COUNT
 
-        # Our own pool, so that after a failure its tasks end before the draft is cleared away.
-        with ThreadPoolExecutor(CPU_COUNT) as pool, ProgressBar(out=sys.stderr):
-            job.compute(scheduler="threads", pool=pool)
-    else:
-        from distributed import progress
+            def show(
+                key: object, result: object, graph: object, state: Any, worker: object
+            ) -> None:
+                done = len(state["finished"])
+                meter(done, done + sum(len(state[k]) for k in ("ready", "waiting", "running")))
 
-        future = client.compute(job)
-        progress(future, notebook=False)
-        future.result()
+            # Our own pool, so that after a failure its tasks end before the draft is cleared away.
+            with ThreadPoolExecutor(CPU_COUNT) as pool, Callback(posttask=show):
+                return job.compute(scheduler="threads", pool=pool)
+        future = client.compute(dask.optimize(job)[0])
+        try:
+            while not future.done():
+                if meter.is_shown:
+                    meter(*client.run_on_scheduler(_tasks_done))
+                time.sleep(0.1)
+        except KeyboardInterrupt:
+            future.cancel()
+            raise
+        return future.result()
+
+
+def _tasks_done(dask_scheduler: Any) -> tuple[int, int]:
+    groups = dask_scheduler.task_groups.values()
+    left = sum(g.states[state] for g in groups for state in ("waiting", "queued", "processing"))
+    count = sum(sum(g.states.values()) for g in groups)
+    return count - left, count
 
 
 def _replace(draft: Path, target: Path, aside: Path) -> None:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .atmosphere import Phase
+from .atmosphere import Constants, Phase
 from .elementary import NAN, at_least, at_most, exp, log, where
 from .marks import formula
 
@@ -75,3 +75,15 @@ def log_blend(T: float, log_liquid: float, log_ice: float, blend: Blend) -> floa
     w = at_least(at_most((T - blend.cold) / (blend.warm - blend.cold), 1.0), 0.0)
     w = where(T >= blend.warm, 1.0, where(blend.squared > 0.0, w * w, w))
     return log_liquid + log(w + (1.0 - w) * exp(log_ice - log_liquid))
+
+
+def blend_of(over: str, atm: Constants) -> Blend:
+    """Of "ecmwf", "gfs" or "ice_below_freezing"."""
+    return BLENDS.get(over, Blend(atm.liquid.Ttrip, atm.liquid.Ttrip, 0.0))
+
+
+def log_saturation_over(T: float, over: str, atm: Constants) -> float:
+    """ln es for any phase that a relative humidity may be over."""
+    liquid, ice = log_saturation(T, atm.liquid), log_saturation(T, atm.ice)
+    pure = {"liquid": liquid, "ice": ice}
+    return pure[over] if over in pure else log_blend(T, liquid, ice, blend_of(over, atm))

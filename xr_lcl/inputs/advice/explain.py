@@ -41,7 +41,7 @@ def explained(request: Request, attempt: Callable[[Request], R], *, may_read: bo
 
     def follow(fault: InputError, cure: Keywords) -> Iterator[Keywords]:
         advice = _advise(fault, request.using(_on_trial(cure)), may_read=may_read)
-        further = [more for step in advice.cures if (more := merge(cure, step)) != cure]
+        further = [more for step in advice.cures if _adds_to(cure, more := merge(cure, step))]
         if further or not cure:
             causes[advice.text] = None
         if cure and not further:
@@ -68,6 +68,12 @@ def explained(request: Request, attempt: Callable[[Request], R], *, may_read: bo
     public = (UnitError if isinstance(fault, UnitError) else InputError)("\n".join(lines))
     public.__dict__["_explanation"] = Explanation(text, cures)
     raise public from None
+
+
+def _adds_to(cure: Keywords, more: Keywords) -> bool:
+    """Whether a cure says more and takes nothing back, without which advice could go in circles."""
+    kept = all(more.get(k) == v for k, v in cure.items() if k != "units")
+    return more != cure and kept and cure.get("units", {}).items() <= more.get("units", {}).items()
 
 
 def explanation_of(error: Exception) -> Explanation:

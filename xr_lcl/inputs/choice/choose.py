@@ -173,7 +173,9 @@ class Choice:
             self.candidates(Z)
         )
         if self._air.side == LEVELS:
-            found |= {role: self.candidates(role) for role in GROUND}
+            found |= {
+                role: self.candidates(role) for role in ("surface_pressure", "surface_height")
+            }
         return {self._keyword(role, c[0]): c[0] for role, c in found.items() if len(c) == 1}
 
     def _keyword(self, role: str, found: Candidate) -> str:

@@ -53,7 +53,7 @@ def make_source(
     unit, quantity = candidate.unit, quantity_of(candidate.variable)
     if measure == units.HEIGHT and units.fits(unit, units.GEOPOTENTIAL):
         gravity = STANDARD_GRAVITY if is_earth(atmosphere) else atmosphere.g
-        scale, offset = units.conversion(unit or "", units.GEOPOTENTIAL)[0] / gravity, 0.0
+        scale, offset = units.to_si(unit or "", measure, gravity)
     elif quantity is not None and _only_its_registry_knows(quantity, unit, measure):
         zero, one = (type(quantity)(x, quantity.units).to(measure.si).magnitude for x in (0.0, 1.0))
         scale, offset = float(one - zero), float(zero) if measure == units.TEMPERATURE else 0.0

@@ -71,7 +71,10 @@ def is_rounded(humidity: Candidate) -> bool:
     if not fits_role(humidity.unit, humidity.role):
         return True  # for all that can be told
     variable, scale = humidity.variable, units.conversion(humidity.unit or "", units.MASS_RATIO)[0]
-    if named_like(split(humidity.name)[0], names.ROUNDED):
+    if (
+        named_like(split(humidity.name)[0], names.ROUNDED)
+        or attribute(variable, "resolution") == "0.01"
+    ):
         return scale < 1
     if variable.size > _LOOKED_AT or not variable.size:
         return False

@@ -54,6 +54,9 @@ def locate(catalogue: Catalogue) -> Inventory:
             rejected[name] = found.role, found.objection
         else:
             place, select = place_of(inventory, variable, found)
+            if place == Place(FIXED, "0 m"):
+                rejected[name] = found.role, "it belongs to the ground's skin, not the air"
+                continue
             candidates.append(
                 inventory.candidate(name, found.role, place, found.rank, found.why, select)
             )

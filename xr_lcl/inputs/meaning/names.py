@@ -82,6 +82,12 @@ ROUNDED = "mixr"
 # Names of the altimeter setting, which is only ever offered.
 ALTIMETER = "alti altim altimeter* qnh*"
 
+# Names of what tells one station or sounding from another. An underscore may be left out.
+STATIONS = """
+    station station_id station_name station_number stn stn_id stid site site_id wmo wmo_id icao id
+    sonde_id sounding_id profile_id
+"""
+
 # Names that only balloons use, which mark a series in time as a profile.
 SONDE_NAMES = ("tdry",)
 

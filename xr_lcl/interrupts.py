@@ -1,0 +1,25 @@
+"""Ctrl-C on the command line, at the moments when `cli.main` is not there to catch it.
+
+Importing xarray takes a second. The package imports this first, and it acts only in `xr-lcl`.
+"""
+
+import os
+import signal
+import sys
+
+MESSAGE, STATUS = "\nxr-lcl: interrupted.\n", 130
+
+
+def _leave(*_: object) -> None:
+    os.write(2, MESSAGE.encode())
+    os._exit(STATUS)
+
+
+def _is_command_line() -> bool:
+    name, *_ = getattr(sys, "argv", None) or [""]
+    as_module = name == "-m" and sys.orig_argv[-len(sys.argv)] in ("xr_lcl", "-mxr_lcl")
+    return as_module or os.path.basename(name) in ("xr-lcl", "xr-lcl.exe")
+
+
+if _is_command_line() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+    signal.signal(signal.SIGINT, _leave)

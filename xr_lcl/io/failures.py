@@ -1,0 +1,24 @@
+"""Errors that name the file at fault."""
+
+import contextlib
+from collections.abc import Iterator
+
+from ..errors import InputError
+
+DAMAGED = "If it is truncated or damaged, get it again."
+
+
+@contextlib.contextmanager
+def reported(failure: str, advice: str) -> Iterator[None]:
+    """Raise an InputError in place of the errors that each format's library has of its own."""
+    try:
+        yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        lines = str(error).strip().splitlines() or [type(error).__name__]
+        raise InputError(f"{failure}: {lines[0][:300].rstrip('.')}. {advice}") from None
+
+
+def reading(origin: str) -> contextlib.AbstractContextManager[None]:
+    return reported(f"Cannot read {origin}", DAMAGED)

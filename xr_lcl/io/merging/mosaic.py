@@ -1,0 +1,197 @@
+"""One lazy array out of tiles, each of which a file holds."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import dask.array as da
+import numpy as np
+import pandas as pd
+import xarray as xr
+from dask.array.core import normalize_chunks
+from numpy.typing import NDArray
+
+from ..chunks import from_makers
+from ..failures import reading
+from .part import refusal
+
+Positions = NDArray[np.intp]
+Reader = Callable[[Mapping[Hashable, slice]], xr.Variable]
+Values = NDArray[Any]
+
+
+class Tile(NamedTuple):
+    origin: str
+    read: Reader  # the result lacks any dimension along which the tile is one value, repeated
+    at: Mapping[Hashable, Positions]  # where its labels lie in the whole; absent if it spans all
+    precision: float = 0.0  # half a step of its packing
+
+
+class _Piece(NamedTuple):
+    """The part of a tile that lies in one chunk."""
+
+    tile: Tile
+    taken: dict[Hashable, Positions]  # from the tile
+    placed: dict[Hashable, Positions]  # in the chunk
+
+
+class _Chunk:
+    def __init__(
+        self, sizes: dict[Hashable, int], starts: Sequence[int], dtype: np.dtype[Any]
+    ) -> None:
+        self.sizes, self.starts, self.dtype = sizes, dict(zip(sizes, starts, strict=True)), dtype
+        self.pieces: list[_Piece] = []
+
+    def _index(self, piece: _Piece) -> tuple[Any, ...]:
+        along = [
+            _as_slice(piece.placed[d]) if d in piece.placed else slice(None) for d in self.sizes
+        ]
+        if sum(not isinstance(index, slice) for index in along) < 2:
+            return tuple(along)
+        return np.ix_(
+            *(np.arange(n)[index] for n, index in zip(self.sizes.values(), along, strict=True))
+        )
+
+    def _read(self, piece: _Piece) -> Values:
+        spans = {d: slice(int(k.min()), int(k.max()) + 1) for d, k in piece.taken.items()}
+        rest = {
+            d: slice(self.starts[d], self.starts[d] + n)
+            for d, n in self.sizes.items()
+            if d not in spans
+        }
+        with reading(piece.tile.origin):
+            block = piece.tile.read(spans | rest)
+        inside = {
+            d: _as_slice(k - spans[d].start) for d, k in piece.taken.items() if d in block.dims
+        }
+        shape = {d: len(piece.placed[d]) if d in piece.placed else n for d, n in self.sizes.items()}
+        return block.isel(inside).set_dims(shape).values
+
+    def _empty(self) -> Values:
+        blank = {"M": "NaT", "m": "NaT", "f": np.nan, "c": np.nan, "O": np.nan}.get(self.dtype.kind)
+        shape = tuple(self.sizes.values())
+        return np.zeros(shape, self.dtype) if blank is None else np.full(shape, blank, self.dtype)
+
+    def __call__(self) -> Values:
+        if len(self.pieces) == 1 and self.coverage().all():
+            index = self._index(self.pieces[0])
+            if all(isinstance(along, slice) for along in index):
+                return np.require(self._read(self.pieces[0]), self.dtype, ["C", "W"])
+        whole, is_crowded = self._empty(), self.coverage().max(initial=0) > 1
+        # Where tiles overlap, the first has the last word, unless it has a gap there.
+        for piece in reversed(self.pieces):
+            index, values = self._index(piece), self._read(piece)
+            whole[index] = np.where(pd.isna(values), whole[index], values) if is_crowded else values
+        return whole
+
+    def coverage(self) -> NDArray[np.intp]:
+        """How many tiles cover each point, along the dimensions in which they differ."""
+        dims = [d for d in self.sizes if any(d in piece.placed for piece in self.pieces)]
+        count = np.zeros([self.sizes[d] for d in dims], np.intp)
+        for piece in self.pieces:
+            count[np.ix_(*(piece.placed.get(d, np.arange(self.sizes[d])) for d in dims))] += 1
+        return count
+
+    def verify(self, name: Hashable, where: Callable[[dict[Hashable, int]], str]) -> None:
+        """Refuse overlaps that differ, and drop the tiles that add nothing."""
+        whole, owner = self._empty(), np.full(tuple(self.sizes.values()), -1, np.int32)
+        steps, kept = np.array([piece.tile.precision for piece in self.pieces]), []
+        for k, piece in enumerate(self.pieces):
+            index, values = self._index(piece), self._read(piece)
+            earlier, before, given = owner[index], whole[index], ~pd.isna(values)
+            differ = given & (earlier >= 0) & (values != before)
+            if self.dtype.kind == "f" and differ.any():
+                with np.errstate(invalid="ignore"):
+                    rounding = _ROUNDING * np.maximum(np.abs(values), np.abs(before))
+                    differ &= ~(
+                        np.abs(values - before) <= 1.001 * (steps[k] + steps[earlier]) + rounding
+                    )
+            if np.any(differ):
+                first = tuple(np.argwhere(differ)[0])
+                at = {
+                    d: self.starts[d] + int(piece.placed[d][i] if d in piece.placed else i)
+                    for d, i in zip(self.sizes, first, strict=True)
+                }
+                other = self.pieces[np.asarray(earlier)[first]].tile.origin
+                raise refusal(
+                    f"{name!r} is {np.asarray(before)[first]} in {other} but "
+                    f"{np.asarray(values)[first]} in "
+                    f"{piece.tile.origin}{where(at)}",
+                    "Leave one out, or give each a coordinate that tells them apart.",
+                )
+            new = given & (earlier < 0)
+            if np.any(new):
+                kept.append(piece)
+                whole[index], owner[index] = (
+                    np.where(new, values, before),
+                    np.where(new, k, earlier),
+                )
+        self.pieces = kept
+
+
+_ROUNDING = 3 * float(np.finfo(np.float32).eps)  # of a copy in float32, or in another unit
+
+
+def _as_slice(positions: Positions) -> slice | Positions:
+    is_run = positions[-1] - positions[0] == len(positions) - 1 and (np.diff(positions) == 1).all()
+    return slice(int(positions[0]), int(positions[-1]) + 1) if is_run else positions
+
+
+def mosaic(
+    name: Hashable,
+    tiles: Sequence[Tile],
+    sizes: dict[Hashable, int],
+    chunks: Mapping[Hashable, int],
+    dtype: np.dtype[Any],
+    labels: Mapping[Hashable, xr.Variable],
+) -> da.Array:
+    """NaN where no tile lies. Overlaps are read now, so that a conflict is found before any use."""
+    lengths = [max(min(chunks.get(dim, size), size), 1) for dim, size in sizes.items()]
+    cuts = normalize_chunks(tuple(lengths), tuple(sizes.values()))
+    grid = {
+        key: _Chunk(
+            {dim: cut[k] for dim, cut, k in zip(sizes, cuts, key, strict=True)},
+            [k * length for k, length in zip(key, lengths, strict=True)],
+            dtype,
+        )
+        for key in itertools.product(*(range(len(cut)) for cut in cuts))
+    }
+    for tile in sorted(tiles, key=lambda tile: tile.precision):
+        along = [
+            _spread(tile.at.get(d), n, len(cut))
+            for d, n, cut in zip(sizes, lengths, cuts, strict=True)
+        ]
+        for key in itertools.product(*along):
+            parts = {
+                d: hits[k] for d, hits, k in zip(sizes, along, key, strict=True) if d in tile.at
+            }
+            placed = {
+                d: tile.at[d][taken] % n
+                for d, n in zip(sizes, lengths, strict=True)
+                if (taken := parts.get(d)) is not None
+            }
+            grid[key].pieces.append(_Piece(tile._replace(at={}), parts, placed))
+
+    def where(at: dict[Hashable, int]) -> str:
+        told = [f"{d} {labels[d].values[k] if d in labels else k}" for d, k in at.items()]
+        return f", at {', '.join(told)}" if told else ""
+
+    coverage = [(chunk, chunk.coverage()) for chunk in grid.values()]
+    if dtype.kind not in "fcmMO" and any(not count.all() for _, count in coverage):
+        dtype = np.dtype(float if dtype.kind in "iub" else object)
+    for chunk, count in coverage:
+        chunk.dtype = dtype
+        if count.max(initial=0) > 1:
+            chunk.verify(name, where)
+    return from_makers(list(grid.values()), cuts, dtype)
+
+
+def _spread(at: Positions | None, length: int, count: int) -> dict[int, Positions]:
+    """For each chunk along a dimension that a tile touches, which of its labels lie in it."""
+    if at is None:
+        return dict.fromkeys(range(count), np.empty(0, np.intp))
+    hits = defaultdict(list)
+    for k, chunk in enumerate((at // length).tolist()):
+        hits[chunk].append(k)
+    return {chunk: np.array(taken) for chunk, taken in hits.items()}

@@ -1,0 +1,102 @@
+"""The cluster that a write runs on: the user's own, or local processes."""
+
+import contextlib
+import logging
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import dask
+
+from ..errors import InputError
+
+_SETTINGS = {
+    # Handing memory back after each chunk, only to ask for it again, costs a page fault a page.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**30,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+    # Nobody looks at a dashboard, and watching takes a tenth of a core.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.worker.memory.monitor-interval": "1s",
+}
+
+
+@contextlib.contextmanager
+def cluster(address: str | None, count: int) -> Iterator[Any]:
+    """A client; or None, for this process's own threads."""
+    if address is None and count == 1:
+        yield None
+        return
+    with _local_processes(count) if address is None else _connect(address) as client:
+        yield client
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(address, timeout="10s")
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot reach a dask scheduler at {address}: {error}. Check --scheduler."
+        ) from None
+
+
+@contextlib.contextmanager
+def _local_processes(count: int) -> Iterator[Any]:
+    """One process reads compressed netCDF on one core, however many threads it has."""
+    from distributed import Client, LocalCluster
+
+    with contextlib.ExitStack() as stack:
+        # The failure that matters is raised; the rest is workers telling of it, or of their end.
+        logging.disable(logging.CRITICAL)
+        stack.callback(logging.disable, logging.NOTSET)
+        folder = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        stack.enter_context(dask.config.set(_SETTINGS))
+        with _undisturbed():
+            local = LocalCluster(
+                n_workers=count,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                worker_dashboard_address="127.0.0.1:0",
+                local_directory=folder,
+                silence_logs=logging.CRITICAL,
+            )
+            stack.callback(_close, local)
+            client = Client(local, set_as_default=True)
+            stack.callback(_close, client)
+        yield client
+
+
+def _close(part: Any) -> None:
+    with _undisturbed(), contextlib.suppress(Exception):
+        part.close()
+
+
+@contextlib.contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Put Ctrl-C off. Processes that start meanwhile never get it, and are closed in good order."""
+    if threading.current_thread() is not threading.main_thread() or not hasattr(
+        signal, "pthread_sigmask"
+    ):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # which would lift the block
+    pressed: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        raise KeyboardInterrupt
