@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from xr_lcl.engine import results
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
@@ -11,6 +14,21 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=40,
-    suppress_health_check=[HealthCheck.too_slow],
+    suppress_health_check=[
+        HealthCheck.too_slow,
+        HealthCheck.function_scoped_fixture,
+        HealthCheck.differing_executors,
+    ],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture
+def compiled(monkeypatch):
+    """Compile even small calls."""
+    monkeypatch.setattr(results, "_WORTH_COMPILING", 0)
+
+
+@pytest.fixture(params=["numpy", "compiled"])
+def both_ways(request, monkeypatch):
+    monkeypatch.setattr(results, "_WORTH_COMPILING", 0 if request.param == "compiled" else 1e30)

@@ -13,12 +13,15 @@ from .helpers import ROOT, call
 
 _TOPICS = {
     "cloud_levels": "Cloud levels",
+    "levels": "Levels and layers",
     "humidity": "Humidity",
     "properties": "Properties",
     "temperatures": "Temperatures",
+    "heat": "Heat stress",
     "lapse_rates": "Lapse rates",
     "environment": "Columns",
     "convection": "Convection",
+    "indices": "Indices",
     "processes": "Processes",
     "sensitivity": "Sensitivity",
 }

@@ -17,6 +17,13 @@ from . import oracle
 
 ROOT = Path(__file__).parents[1]
 
+# Holds numba and NumPy to what an AMD Zen 3 has.
+AVX2 = {
+    "NUMBA_CPU_NAME": "znver3",
+    "NUMBA_CPU_FEATURES": "+64bit,+avx,+avx2,+bmi,+bmi2,+f16c,+fma,+popcnt,+sse4.2,-avx512f",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+}
+
 # Their lcl and specific_humidity are a column's, so they cannot be derived with the rest.
 CLASHING = ("convection", "parcel")
 
@@ -57,6 +64,9 @@ def air(**inputs):
 OTHER = MoistAir(temperature="250 K", pressure="700 hPa", relative_humidity="50 %")
 ARGUMENTS = {
     "layer_lapse_rate": (["700 hPa", "500 hPa"], {}),
+    "thickness": (["700 hPa", "500 hPa"], {}),
+    "interpolate": (["t", "620 hPa"], {}),
+    "layer_mean": (["t", "700 hPa", "500 hPa"], {}),
     "lift": (["300 hPa"], {}),
     "mix": ([OTHER], {}),
     "cool": (["5 kJ/kg"], {}),

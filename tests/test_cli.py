@@ -6,6 +6,7 @@ import signal
 import sys
 from pathlib import Path
 
+import eccodes
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,7 +15,7 @@ import xarray as xr
 import xr_lcl
 from xr_lcl.air.declare import derivable
 from xr_lcl.cli import main
-from xr_lcl.io import chunks
+from xr_lcl.io import chunks, grib
 from xr_lcl.io.writing import prepare
 
 from .files import open_real, path
@@ -244,8 +245,6 @@ def test_cf_compliance(tmp_path):
 
 
 def test_grib_files_of_one_step_each_are_merged():
-    import eccodes
-
     with path("ifs_pl.grib").open("rb") as whole:
         while message := eccodes.codes_grib_new_from_file(whole):
             keys = [eccodes.codes_get(message, key) for key in ("dataDate", "dataTime", "step")]
@@ -303,3 +302,55 @@ sys.addaudithook(press)
     done = python("-m", "xr_lcl", *line.split(), cwd=tmp_path, check=False, start_new_session=True)
     assert (done.returncode, done.stderr.strip()) == (130, "xr-lcl: interrupted.")
     assert not list(tmp_path.glob("*out*"))
+
+
+STUDY = (
+    "lcl,cape,mlcape=cape(parcel=mixed_layer), mucape = cape(parcel='most_unstable', ice=false),"
+    "layer_lapse_rate(bottom=0 m,top=3 km)"
+)
+
+
+def test_a_whole_study_reads_each_chunk_once(monkeypatch):
+    reads, read = [], grib.get_values_in_order
+
+    def counted(message, shape):
+        reads.append(tuple(message[k] for k in ("shortName", "typeOfLevel", "level")))
+        return read(message, shape)
+
+    monkeypatch.setattr(grib, "get_values_in_order", counted)
+    assert run(f'derive -o out.nc --surface --fields "{STUDY}"', path("gfs_2p5deg.grib2")) == 0
+    assert len(reads) == len(set(reads)) > 70
+    found, air = load("out.nc").squeeze(), open_real("gfs").moist
+    close(found.lcl, air.surface.lcl(), 0.01)
+    close(found.mucape, air.cape(parcel="most_unstable"), 0.01)
+    close(found.layer_lapse_rate, air.layer_lapse_rate("0 m", "3 km"), 1e-4)
+    assert "mixed_layer" in found.mlcape.long_name and not complaints(Path("out.nc").resolve())
+
+
+def test_at_levels():
+    xr_lcl.sample("levels").to_netcdf("levels.nc")
+    assert run("derive levels.nc -o out.nc --fields theta_e,height --at '850 hPa' --at 62kPa") == 0
+    expected = xr_lcl.sample("levels").moist.at(["850 hPa", "620 hPa"]).theta_e()
+    xr.testing.assert_equal(load("out.nc").theta_e, expected)
+    assert not complaints(Path("out.nc").resolve())
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ("lcl,theta_ee", "Did you mean 'theta_e'? Choose from: lcl"),
+        ("theta_e(methd=exact)", "no option 'methd'. It takes: method"),
+        ("theta_e(method=exactly)", "'davies_jones', 'bolton_39'"),
+        ("theta_e(exact)", "KEY=VALUE"),
+        ("theta_e(method=exact", "cannot read"),
+        ("theta_e(method=exact,method=bryan)", "once"),
+        ("theta_e,theta_e(method=exact)", "Two fields"),
+        ("layer_lapse_rate(top=1 km)", "needs arguments: bottom"),
+        ("__import__('os').mkdir('evaluated')", "cannot read"),
+        ("lift(to=1/0)", "unit"),
+        (",", "names no field"),
+    ],
+)
+def test_mistakes_in_fields(capsys, fields, words):
+    refused(capsys, f"derive in.nc -o out.nc --fields {shlex.quote(fields)}", words)
+    assert [p.name for p in Path().iterdir()] == ["in.nc"]

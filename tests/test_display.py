@@ -5,7 +5,7 @@ import xarray as xr
 import xr_lcl
 from xr_lcl import InputError
 
-from .files import open_real
+from .files import open_real, path
 from .helpers import close, nothing_computes
 
 
@@ -31,7 +31,7 @@ def test_repr_says_what_why_and_what_can_be_derived():
 def test_repr_shows_both_sides():
     shown = repr(xr.merge([xr_lcl.sample(), xr_lcl.sample("levels")]).moist)
     assert (
-        shown.index(".surface") < shown.index("t2m") < shown.index(".levels") < shown.index("cape")
+        shown.index(".surface") < shown.index("t2m") < shown.index(".levels") < shown.index("Both")
     )
 
 
@@ -73,4 +73,24 @@ def test_skew_t_takes_one_column():
     with pytest.raises(InputError, match=r"isel\(time=0, latitude=0, longitude=0\)"):
         xr_lcl.sample("levels").moist.plot()
     assert len(open_real("sonde").moist.plot().ax.lines[0].get_xdata()) == 4176
+    plt.close("all")
+
+
+@pytest.mark.filterwarnings("ignore:Some columns end")
+def test_skew_t_in_panels_fits_and_says_what_it_shows():
+    pytest.importorskip("metpy")
+    figure, ds = plt.figure(figsize=(12, 6)), xr_lcl.open_dataset(path("tables/spc.txt")).squeeze()
+    options = {"process": "reversible", "ice": True}
+    whole = ds.moist.plot(figure=figure, subplot=(1, 2, 1), **options).ax
+    cut = ds.isel(level=slice(40)).moist.plot(subplot=figure.add_gridspec(1, 2)[1]).ax
+    figure.canvas.draw()
+    assert figure.axes == [whole, cut] and whole.get_title() == "OAX, 2014-06-16 19:00"
+    labels = [[text.get_text() for text in axes.get_legend().texts] for axes in (whole, cut)]
+    assert f"CAPE {float(ds.moist.cape(**options)):.0f} J/kg" in labels[0]
+    assert any(label.startswith("CAPE at least") for label in labels[1]) and cut.get_ylim()[1] > 400
+    for axes in (whole, cut):
+        assert not axes.get_legend().get_window_extent().overlaps(axes.bbox)
+        points = axes.lines[0].get_xydata()
+        shown = axes.transData.transform(points[points[:, 1] > axes.get_ylim()[1]])
+        assert axes.bbox.count_contains(shown) == len(shown)
     plt.close("all")

@@ -1,7 +1,8 @@
 """MoistAir, the `.moist` accessor: the table of contents."""
 
+import dataclasses
 import inspect
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, TypeVar, Unpack
 
 import pandas as pd
@@ -9,21 +10,27 @@ import xarray as xr
 
 from . import display
 from .air import declare
+from .air import derive as deriving
+from .air.lifting import Process, Start
+from .errors import InputError
 from .fields import (
     cloud_levels,
     environment,
+    heat,
     humidity,
+    indices,
     lapse_rates,
     processes,
     properties,
     temperatures,
 )
 from .fields import convection as convective
+from .fields import levels as positions
 from .fields import sensitivity as response
 from .fields.humidity import Over
 from .inputs.advice.check import check
 from .inputs.advice.explain import explained
-from .inputs.geometry.given import Input
+from .inputs.geometry.given import Input, Value
 from .inputs.meaning.names import LEVELS, SURFACE
 from .inputs.request import Request
 from .inputs.resolve import resolve
@@ -33,6 +40,8 @@ from .physics.atmosphere import Atmosphere
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from metpy.plots import SkewT
+
+    from .plot import Panel
 
 F = TypeVar("F", bound=Callable[..., "MoistAir | None"])
 
@@ -60,6 +69,7 @@ class Keywords(TypedDict, total=False):
     rh_over: Over | None
     vertical: Hashable | None
     atmosphere: Atmosphere | None
+    profile_id: str | xr.DataArray | Sequence[str | xr.DataArray] | None
 
 
 def _with_keywords(method: F) -> F:
@@ -105,6 +115,9 @@ relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
         The name of the vertical dimension.
     atmosphere
         The constants. By default `xr_lcl.EARTH`.
+    profile_id
+        The variable, or a list of them, that tells the soundings of a long table apart. Column
+        methods then give a value for each.
     """
 
     @_with_keywords
@@ -126,10 +139,26 @@ relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
         """The air on levels of a Dataset that also has near-surface fields."""
         return self._with(self._request.on(LEVELS))
 
+    def at(self, level: Value | Sequence[str]) -> "MoistAir":
+        """The air at a pressure, a height above ground, or a potential temperature.
+
+        A list, as in ``["850 hPa", "500 hPa"]``, adds the dimension `pressure_level`,
+        `height_level` or `theta_level`, in SI; a DataArray adds its own. Fields are NaN under the
+        ground and outside the data.
+        """
+        if level is None or self._request.level is not None:
+            raise InputError('Give at() a level, and once, as in ds.moist.at("850 hPa").')
+        return self._with(dataclasses.replace(self._request, level=level))
+
     @property
     def sources(self) -> dict[str, str]:
         """The name of the variable that plays each role."""
-        return explained(self._request, lambda request: resolve(request).names())
+
+        def names(request: Request) -> dict[str, str]:
+            inputs = resolve(request)
+            return (inputs if request.level is None else inputs.column()[0]).names()
+
+        return explained(self._request, names)
 
     def check(self) -> pd.DataFrame:
         """Test the labels against a bounded sample of the values, lazy or not.
@@ -138,7 +167,7 @@ relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
         on each other humidity against the one in use, on the `rh_over` that reconciles them, and
         on heights against the hypsometric equation.
         """
-        return check(self._request, declare.run)
+        return check(dataclasses.replace(self._request, level=None), declare.run)
 
     def _with(self, request: Request) -> "MoistAir":
         air = type(self)()
@@ -152,15 +181,32 @@ relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
         return display.html(self._request)
 
     def plot(
-        self, *, parcel: convective.Start = "surface", figure: "Figure | None" = None
+        self,
+        *,
+        parcel: Start = "surface",
+        figure: "Figure | None" = None,
+        subplot: "Panel | None" = None,
+        depth: Value | None = None,
+        process: Process = "pseudo",
+        ice: bool = False,
+        entrainment: Value | None = None,
+        layers: convective.Layers = "largest",
     ) -> "SkewT":
         """Draw a skew-T of one column with its parcel, and return MetPy's SkewT.
 
-        It needs the `plot` extra. `parcel` is as for `parcel_profile`.
+        It needs the `plot` extra. `subplot` is a panel of `figure`, such as ``(1, 2, 1)`` or a
+        cell of a GridSpec. The other options are those of `convection`.
         """
         from .plot import skew_t  # matplotlib is optional
 
-        return skew_t(self._request, parcel, figure)
+        options = {
+            "parcel": parcel,
+            "depth": depth,
+            "process": process,
+            "ice": ice,
+            "entrainment": entrainment,
+        }
+        return skew_t(self._request, options, layers, figure, subplot)
 
     lcl = cloud_levels.lcl
     lcl_state = cloud_levels.lcl_state
@@ -172,6 +218,13 @@ relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
     ice_supersaturated_depth = cloud_levels.ice_supersaturated_depth
     lcl_uncertainty = cloud_levels.lcl_uncertainty
     ldl_uncertainty = cloud_levels.ldl_uncertainty
+
+    temperature = positions.temperature
+    pressure = positions.pressure
+    height = positions.height
+    thickness = positions.thickness
+    interpolate = positions.interpolate
+    layer_mean = positions.layer_mean
 
     vapor_pressure = humidity.vapor_pressure
     saturation_vapor_pressure = humidity.saturation_vapor_pressure
@@ -203,6 +256,9 @@ relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
     ice_bulb = temperatures.ice_bulb
     theta_w = temperatures.theta_w
 
+    heat_index = heat.heat_index
+    humidex = heat.humidex
+
     dry_lapse_rate = lapse_rates.dry_lapse_rate
     unsaturated_lapse_rate = lapse_rates.unsaturated_lapse_rate
     saturated_lapse_rate = lapse_rates.saturated_lapse_rate
@@ -213,21 +269,37 @@ relative_humidity, frost_point, wet_bulb, mole_fraction, vapor_pressure_deficit
     stability = environment.stability
     precipitable_water = environment.precipitable_water
     freezing_level = environment.freezing_level
+    wet_bulb_zero = environment.wet_bulb_zero
+    boundary_layer_height = environment.boundary_layer_height
+    tropopause = environment.tropopause
+    tropopause_state = environment.tropopause_state
+    brunt_vaisala_squared = environment.brunt_vaisala_squared
     ccl = environment.ccl
     mixing_condensation_level = environment.mixing_condensation_level
 
     parcel = convective.parcel
     parcel_profile = convective.parcel_profile
     cape = convective.cape
+    cin = convective.cin
     convection = convective.convection
+    dcape = convective.dcape
+    effective_inflow_layer = convective.effective_inflow_layer
+
+    k_index = indices.k_index
+    total_totals = indices.total_totals
+    showalter_index = indices.showalter_index
+    lower_tropospheric_stability = indices.lower_tropospheric_stability
+    estimated_inversion_strength = indices.estimated_inversion_strength
 
     lift = processes.lift
     mix = processes.mix
     cool = processes.cool
     freeze = processes.freeze
     condensation_rate = processes.condensation_rate
+    entropy = processes.entropy
+    enthalpy = processes.enthalpy
 
-    derive = declare.derive
+    derive = deriving.derive
     sensitivity = response.sensitivity
     uncertainty = response.uncertainty
 

@@ -14,8 +14,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from . import display, interrupts
+from . import display, field_list, interrupts
 from .accessor import Keywords, MoistAir
+from .air.derive import derive_all, recipes_of
 from .errors import InputError, SuspectDataWarning
 from .inputs.advice.explain import explanation_of
 from .inputs.meaning.names import LEVELS, SURFACE
@@ -91,7 +92,19 @@ def _parser() -> argparse.ArgumentParser:
     derive.add_argument(
         "-o", "--output", required=True, type=Path, help="OUT.nc, OUT.zarr or OUT.csv"
     )
-    derive.add_argument("--fields", required=True, help="with commas, as in lcl,theta_e")
+    derive.add_argument(
+        "--fields",
+        required=True,
+        metavar="LIST",
+        help="with commas, names and options, as in 'lcl,mlcape=cape(parcel=mixed_layer)'",
+    )
+    derive.add_argument(
+        "--at",
+        action="append",
+        metavar="LEVEL",
+        help='a pressure, a height above ground or a potential temperature, as in "850 hPa"; '
+        "repeatable",
+    )
     cluster = derive.add_mutually_exclusive_group()
     cluster.add_argument(
         "--workers", type=_count, default=1, metavar="N", help="local processes to work in"
@@ -108,6 +121,8 @@ def _parser() -> argparse.ArgumentParser:
 def _run(options: argparse.Namespace, argv: list[str], stack: contextlib.ExitStack) -> int:
     keywords, files = _keywords(options.using), expand(options.files)
     if options.command == "derive":
+        wanted = field_list.parse(options.fields)
+        recipes_of(wanted)  # so that a slip is named before any file is read
         check_target(options.output, files, overwrite=options.overwrite)
     with Meter("opening") as meter:
         dataset = stack.enter_context(open_files(files, meter))
@@ -118,7 +133,8 @@ def _run(options: argparse.Namespace, argv: list[str], stack: contextlib.ExitSta
         print(display.text(Request(dataset, keywords, side), may_read=True))
         return _check(air) if options.check else 0
     try:
-        result = air.derive(*filter(None, map(str.strip, options.fields.split(","))))
+        level = options.at[0] if options.at and len(options.at) == 1 else options.at
+        result = derive_all(Request(dataset, keywords, side, level), wanted)
     except InputError as error:
         raise InputError(f"{listed(files)}: {_in_flags(error)}") from None
     result = prepare(result, dataset, f"xr-lcl {shlex.join(argv)}")
@@ -148,6 +164,8 @@ def _keywords(pairs: Sequence[str]) -> dict[str, Any]:
         key, equals, value = (part.strip() for part in pair.partition("="))
         if equals and key.startswith("units."):
             keywords.setdefault("units", {})[key.removeprefix("units.")] = value.strip("\"'")
+        elif equals and key == "profile_id" and "," in value:
+            keywords[key] = [name.strip("\"' ") for name in value.split(",")]
         elif equals and key in _USING:
             keywords[key] = value.strip("\"'")
         else:
@@ -166,7 +184,9 @@ def _in_flags(error: InputError) -> str:
     text, cures = explanation_of(error)
     lines = [text.replace("ds.moist.surface or ds.moist.levels", "--surface or --levels")]
     for cure in cures:
-        pairs = {k: v for k, v in cure.items() if k != "units"}
+        pairs = {
+            k: ",".join(v) if isinstance(v, list) else v for k, v in cure.items() if k != "units"
+        }
         pairs |= {f"units.{name}": unit for name, unit in cure.get("units", {}).items()}
         flags = (f"--using {shlex.quote(f'{k}={v}')}" for k, v in pairs.items())
         lines.append(f"    {' '.join(flags)}")

@@ -4,8 +4,8 @@ import dataclasses
 import textwrap
 from html import escape
 
-from .air.air import Air
 from .air.declare import FIELDS, derivable
+from .air.level_air import air_of
 from .errors import InputError
 from .inputs.advice.explain import explained
 from .inputs.choice.choose import Choice
@@ -41,7 +41,7 @@ def _sections(request: Request, may_read: bool = False) -> list[_Section]:
 
 def _section(title: str, request: Request, may_read: bool) -> _Section:
     def needs(request: Request) -> None:
-        air = Air(resolve(request))
+        air = air_of(resolve(request))
         _ = air.T, air.log_rh, air.p
 
     section = _Section(title)
@@ -74,7 +74,7 @@ def _section(title: str, request: Request, may_read: bool) -> _Section:
 def _fields(inputs: Choice) -> list[str]:
     def works(name: str) -> bool:
         try:
-            FIELDS[name].recipe(Air(inputs))
+            FIELDS[name].recipe(air_of(inputs))
         except InputError:
             return False
         return True

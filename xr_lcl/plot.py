@@ -1,132 +1,261 @@
 """The skew-T of one column."""
 
-from typing import TYPE_CHECKING
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from .air.air import Air
-from .air.declare import as_dataset, compute, run
+from .air import Air, Result
+from .air.declare import run
+from .air.lifting import Adiabat
 from .air.parcels import state_results
-from .engine.results import Result
-from .errors import InputError
-from .fields.convection import Start, column_and_parcel
+from .air.plan import compute
+from .errors import InputError, SuspectDataWarning
+from .fields.convection import ascent_of
+from .inputs.choice.soundings import names_station
 from .inputs.request import Request
-from .inputs.roles import ROLES
 from .inputs.variables import magnitude
 from .physics.atmosphere import ZERO_CELSIUS
+from .physics.convection import DEEP_ENOUGH
+from .physics.properties import virtual_temperature
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.gridspec import SubplotSpec
     from metpy.plots import SkewT
+
+    Panel: TypeAlias = int | tuple[int, int, int] | SubplotSpec
 
 Values = NDArray[np.float64]
 
-_TOP = 100.0  # hPa
+_TOP, _HIGHEST = 100.0, 50.0  # hPa: the usual top, and that for an EL above it
+_LEAN = 35.0  # K by which an isotherm moves to the right, for each e-fold of pressure
+_STEPS = 300  # of the parcel's path
 
 
-def skew_t(request: Request, parcel: Start, figure: "Figure | None") -> "SkewT":
+def skew_t(
+    request: Request,
+    options: Mapping[str, Any],
+    layers: str,
+    figure: "Figure | None",
+    subplot: "Panel | None",
+) -> "SkewT":
     try:
         import matplotlib.pyplot as plt
+        from matplotlib.gridspec import SubplotSpec
         from metpy.plots import SkewT
     except ImportError as error:
         raise ImportError('plot() needs MetPy. In the clone, run: pip install ".[plot]"') from error
 
-    (p, T, Td, Tv), start = _sounding(request, parcel)
-    convection = run(request, "convection", parcel=parcel).compute()
-    numbers = {name: _values(array).item() for name, array in convection.items()}
-    if np.isnan(numbers["cape"]):
-        raise InputError(
-            "The column has too few levels with data to lift a parcel. Select another."
-        )
-    path = np.geomspace(start["pressure"].item() / 100, max(p[-1], _TOP), 400)
-    keywords, to = (
-        {"atmosphere": request.atmosphere},
-        xr.DataArray(path, dims="path", attrs={"units": "hPa"}),
-    )
-    lifted = run(Request(start, keywords), "lift", to=to)
-    virtual = run(Request(lifted, keywords), "virtual_temperature")["virtual_temperature"]
-    parcel_T, parcel_Tv = (x.values - ZERO_CELSIUS for x in (lifted["temperature"], virtual))
-    around = np.interp(-np.log(path), -np.log(p), Tv)
+    around, start = _sounding(request, options)
+    convection = run(request, "convection", layers=layers, **options).compute()
+    numbers = {str(name): _values(array).item() for name, array in convection.items()}
+    if around["p"].size < 2:
+        raise InputError("The column has too few levels with data to draw. Select another.")
+    levels = {name: numbers[f"{name}_pressure"] / 100 for name in ("lcl", "lfc", "el")}
+    top = max(0.97 * around["p"][-1], np.fmax(np.fmin(_TOP, 0.9 * levels["el"]), _HIGHEST))
+    top = min(top, 0.7 * around["p"][0])
 
-    skew = SkewT(
-        figure or plt.figure(figsize=(8.5, 6.5)), rotation=45, rect=(0.09, 0.09, 0.74, 0.87)
-    )
+    if subplot is None:
+        figure = figure or plt.figure(figsize=(8.5, 7))
+        skew = SkewT(figure, rotation=45, rect=(0.09, 0.15, 0.74, 0.79), aspect=_LEAN * np.log(10))
+    else:
+        if figure is None and isinstance(subplot, SubplotSpec):
+            figure = getattr(subplot.get_gridspec(), "figure", None)
+        skew = SkewT(figure or plt.gcf(), rotation=45, subplot=subplot, aspect=_LEAN * np.log(10))
     axes = skew.ax
-    axes.set_ylim(max(1050.0, p[0] + 10), _TOP)
-    axes.set_xlim(10 * np.floor(T[0] / 10) - 60, 10 * np.floor(T[0] / 10) + 30)
-    for draw in (skew.plot_dry_adiabats, skew.plot_moist_adiabats, skew.plot_mixing_lines):
-        draw(linewidth=0.6, alpha=0.25)
-    skew.plot(p, T, color="tab:red", label="temperature")
-    skew.plot(p, Td, color="tab:green", label="dewpoint")
-    skew.plot(path, parcel_T, color="black", label="parcel")
-    # Buoyancy is that of virtual temperatures, so the areas lie between those.
-    skew.plot(path, around, color="tab:red", linestyle=":", linewidth=1)
-    skew.plot(
-        path, parcel_Tv, color="black", linestyle=":", linewidth=1, label="virtual temperatures"
-    )
-    lfc, el = numbers["lfc_pressure"] / 100, np.nan_to_num(numbers["el_pressure"] / 100)
-    for name, where, color in (
-        ("cape", (path <= lfc) & (path >= el), "tab:orange"),
-        ("cin", (path >= lfc) & (parcel_Tv < around), "tab:blue"),
-    ):
-        label = f"{name.upper()} {numbers[name]:.0f} J/kg"
-        axes.fill_betweenx(
-            path, around, parcel_Tv, where=where, color=color, alpha=0.35, linewidth=0, label=label
+    skew.plot(around["p"], around["T"], color="tab:red", label="temperature")
+    humid = np.isfinite(around["Td"])
+    skew.plot(around["p"][humid], around["Td"][humid], color="tab:green", label="dewpoint")
+    if np.isfinite(start["pressure"]):
+        _draw_parcel(
+            skew, _path(request, around, start, options, top), numbers, levels, around["p"][-1]
         )
-    _mark_levels(axes, {name: numbers[f"{name}_pressure"] / 100 for name in ("lcl", "lfc", "el")})
+    _fit(axes, 1.03 * np.fmax(around["p"][0], start["pressure"].item() / 100), top)
+    skew.plot_dry_adiabats(linewidth=0.6, alpha=0.25)
+    skew.plot_moist_adiabats(linewidth=0.6, alpha=0.25)
+    skew.plot_mixing_lines(linewidth=0.6, alpha=0.25)
+    _mark_levels(axes, levels, top, inside=subplot is not None)
     axes.set(xlabel="temperature [°C]", ylabel="pressure [hPa]")
-    axes.legend(loc="upper left")
+    axes.set_title(_title(request, convection), parse_math=False, fontsize="medium")
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4.2,
+        ncols=3 if subplot is None else 2,
+        frameon=False,
+        fontsize="small",
+    )
     return skew
 
 
-def _mark_levels(axes: "Axes", levels: dict[str, float]) -> None:
-    """Label levels beside the diagram, from the bottom up and clear of one another."""
+def _draw_parcel(
+    skew: "SkewT",
+    path: Mapping[str, Values],
+    numbers: Mapping[str, float],
+    levels: Mapping[str, float],
+    end: float,
+) -> None:
+    p, parcel, around = path["p"], path["density"], path["Tv"]
+    skew.plot(p, path["parcel"], color="black", label="parcel")
+    # Buoyancy is that of virtual temperatures, so the areas lie between those.
+    skew.plot(p, around, color="tab:red", linestyle=":", linewidth=1)
+    skew.plot(p, parcel, color="black", linestyle=":", linewidth=1, label="virtual temperatures")
+    is_cut_short = numbers["cape"] > 0 and (
+        np.isnan(levels["el"]) or np.log(end / p[0]) > DEEP_ENOUGH
+    )
+    for name, where, color in (
+        (
+            "cape",
+            (p <= levels["lfc"]) & (p >= np.nan_to_num(levels["el"])) & (parcel > around),
+            "tab:orange",
+        ),
+        ("cin", (p >= levels["lfc"]) & (parcel < around), "tab:blue"),
+    ):
+        amount = "unknown" if np.isnan(numbers[name]) else f"{numbers[name]:.0f} J/kg"
+        label = f"{name.upper()} {'at least ' * bool(name == 'cape' and is_cut_short)}{amount}"
+        skew.ax.fill_betweenx(
+            p, around, parcel, where=where, color=color, alpha=0.35, linewidth=0, label=label
+        )
+
+
+def _fit(axes: "Axes", bottom: float, top: float) -> None:
+    """Set limits between which all the lines lie."""
+    axes.set_ylim(bottom, top)
+    if top > 300:
+        axes.set_yticks(np.arange(50 * np.ceil(top / 50), bottom, 50))
+    lines = {line.get_label(): np.asarray(line.get_xydata()) for line in axes.lines}
+    # Very dry air aloft would squeeze all else into a corner.
+    lines["dewpoint"] = lines["dewpoint"][lines["dewpoint"][:, 1] > 0.4 * bottom]
+    points = np.concatenate(
+        [lines[name] for name in ("temperature", "dewpoint", "parcel") if name in lines]
+    )
+    points = points[np.isfinite(points).all(axis=1) & (points[:, 1] >= top)]
+    across = points[:, 0] + _LEAN * np.log(bottom / points[:, 1])
+    width = max(np.ptp(across) + 16, _LEAN * np.log(bottom / top))
+    middle = 0.5 * (across.min() + across.max())
+    axes.set_xlim(middle - width / 2, middle + width / 2)
+
+
+def _mark_levels(axes: "Axes", levels: Mapping[str, float], top: float, *, inside: bool) -> None:
+    """Label levels at the right, from the bottom up and clear of one another."""
     across, label_at = axes.get_yaxis_transform(), np.inf
+    apart = np.exp(-0.04 * np.ptp(axes.get_xlim()) / _LEAN)
     for name, level in levels.items():
-        if level > _TOP:
-            label_at = min(level, 0.9 * label_at)
-            axes.axhline(level, 0.88, 1, color="black", linewidth=1)
+        if level > top:
+            label_at = min(level, apart * label_at)
+            axes.axhline(level, 0.95, 1, color="black", linewidth=1)
             line = {"arrowstyle": "-", "linewidth": 0.6, "relpos": (0, 0.5), "shrinkB": 0}
-            text = f"{name.upper()} {level:.0f} hPa"
+            text = name.upper() if inside else f"{name.upper()} {level:.0f} hPa"
             axes.annotate(
-                text, (1, level), (1.04, label_at), across, across, line, False, va="center"
+                text, (1, level), (1.03, label_at), across, across, line, False, va="center"
             )
+
+
+def _title(request: Request, result: xr.Dataset) -> str:
+    """The place and the time, as far as the labels tell."""
+    dataset = request.checked_dataset()
+    labels = {
+        str(n).lower(): v
+        for n, v in (*dataset.variables.items(), *result.coords.variables.items())
+        if v.size
+    }
+
+    def first(*names: str) -> Any:
+        found = next((labels[name] for name in names if name in labels), None)
+        values = np.empty(0) if found is None else magnitude(found).values.ravel()
+        return next(iter(values[pd.notna(values)]), None)
+
+    station = first(*(n for n, v in labels.items() if names_station(n, v) and n != "sounding"))
+    parts = [station.decode(errors="replace") if isinstance(station, bytes) else str(station or "")]
+    for names, signs in (
+        (("latitude", "lat", "xlat"), "NS"),
+        (("longitude", "lon", "xlong"), "EW"),
+    ):
+        if isinstance(degrees := first(*names), np.number) and abs(degrees) <= 360:
+            degrees = (degrees + 180) % 360 - 180
+            parts.append(f"{abs(degrees):.2f}°{signs[bool(degrees < 0)]}")
+    times = (first(name) for name in ("valid_time", "launch_time", "time", "xtime", "time1"))
+    if (
+        time := next(
+            (t for t in times if isinstance(t, np.datetime64) or hasattr(t, "calendar")), None
+        )
+    ) is not None:
+        parts.append(str(time)[:16].replace("T", " "))
+    return ", ".join(filter(None, parts))
 
 
 def _values(array: xr.DataArray) -> Values:
     return magnitude(array.variable).values
 
 
-def _sounding(request: Request, parcel: Start) -> tuple[list[Values], xr.Dataset]:
-    """p in hPa, and T, Td and Tv in °C, of the levels in use; and the parcel at its start."""
-
+def _profiles(
+    request: Request, options: Mapping[str, Any], *, of_parcel: bool
+) -> dict[str, xr.DataArray]:
     def recipe(air: Air) -> dict[str, Result]:
-        column, start = column_and_parcel(air, parcel, humid=True)
-        profiles = {"p": column.p, "T": column.T, "Td": column.Td, "Tv": column.Tv}
+        adiabat = Adiabat(options["process"], options["ice"], options["entrainment"])
+        ascent = ascent_of(air, options["parcel"], options["depth"], adiabat)
+        column, start = ascent.column, ascent.start
+        profiles = {"p": column.p, "T": column.T, "Td": column.Td, "q": column.q_everywhere}
+        if of_parcel:
+            profiles = {"Tv": column.call(virtual_temperature)} | ascent.path()
         nodes = {f"{name} aloft": column.scatter(x) for name, x in profiles.items()}
-        nodes |= {f"{name} lowest": column.lowest(x) for name, x in profiles.items()}
+        nodes |= {
+            f"{name} lowest": column.at(x, column.log_p_ground) for name, x in profiles.items()
+        }
         results = {name: Result(node, "1", name, "") for name, node in nodes.items()}
         return results | state_results(start.T, start.p, start.q, "", "")
 
-    found = as_dataset(compute(request, {"plot": recipe}))
+    return compute(request, {"plot": recipe})
+
+
+def _sounding(request: Request, options: Mapping[str, Any]) -> tuple[dict[str, Values], xr.Dataset]:
+    """The levels in use, with p in hPa and temperatures in °C; and the parcel at its start."""
+    found = _profiles(request, options, of_parcel=False)
     if several := {dim: size for dim, size in found["pressure"].sizes.items() if size != 1}:
         choice = ", ".join(f"{dim}=0" for dim in several)
         raise InputError(
-            f"plot() draws one column, and these are {several}. "
-            f"Select one, as in ds.isel({choice})."
+            f"plot() draws one column, and these are {several}. Select one, as in "
+            f"ds.isel({choice})."
         )
-    found = found.compute()
-    p, *rest = (
+    p, T, Td, q = (
         np.r_[_values(found[f"{n} lowest"]).ravel(), _values(found[f"{n} aloft"]).ravel()]
-        for n in ("p", "T", "Td", "Tv")
+        for n in ("p", "T", "Td", "q")
     )
-    order = np.unique(-p, return_index=True)[1]
-    order = order[np.isfinite(p[order])]
+    used = np.flatnonzero(np.isfinite(p + T))
+    used = used[np.unique(-p[used], return_index=True)[1]]
     start = {
-        role: ((), _values(found[role]).item(), {"units": ROLES[role].measure.si})
-        for role in ("temperature", "pressure", "specific_humidity")
+        role: ((), _values(found[role]).item(), {"units": unit})
+        for role, unit in (("temperature", "K"), ("pressure", "Pa"), ("specific_humidity", "kg/kg"))
     }
-    return [p[order] / 100, *(x[order] - ZERO_CELSIUS for x in rest)], xr.Dataset(start)
+    profiles = {"p": p / 100, "T": T - ZERO_CELSIUS, "Td": Td - ZERO_CELSIUS, "q": q}
+    return {name: x[used] for name, x in profiles.items()}, xr.Dataset(start)
+
+
+def _path(
+    request: Request,
+    around: Mapping[str, Values],
+    start: xr.Dataset,
+    options: Mapping[str, Any],
+    top: float,
+) -> dict[str, Values]:
+    """The parcel and its surroundings on fine levels, from the same code that gives CAPE."""
+    p = np.geomspace(start["pressure"].item() / 100, max(around["p"][-1], top), _STEPS)
+    T, q = (np.interp(-np.log(p), -np.log(around["p"]), around[name]) for name in "Tq")
+    given = {"temperature": (T, "degC"), "specific_humidity": (q, "kg/kg"), "pressure": (p, "hPa")}
+    keywords = {
+        role: xr.DataArray(x, dims="level", attrs={"units": u}) for role, (x, u) in given.items()
+    }
+    fine = Request(None, {"atmosphere": request.atmosphere, **keywords})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SuspectDataWarning)  # the real levels have had their say
+        found = _profiles(fine, {**options, "parcel": start, "depth": None}, of_parcel=True)
+    path = {
+        name: _values(found[f"{name} aloft"]) - ZERO_CELSIUS for name in ("Tv", "parcel", "density")
+    }
+    return path | {"p": p}

@@ -1,14 +1,20 @@
 """Time and error of each field beside its peers, on one core."""
 
 import contextlib
+import functools
+import itertools
 import os
+import re
+import sys
 import time
+from pathlib import Path
 
 import heatindex
 import metpy.calc
 import numpy as np
 import xarray as xr
 from earthkit.meteo.thermo import array as earthkit
+from metpy.interpolate import log_interpolate_1d
 from metpy.units import units
 from nwsspc.sharp.calc import parcel as sharp_parcel
 from nwsspc.sharp.calc import thermo as sharp
@@ -16,8 +22,11 @@ from nwsspc.sharp.calc import thermo as sharp
 import xr_lcl
 
 from .. import oracle
+from ..ascents import Ascents
+from ..helpers import AVX2, python
+from .peers import Sharplib, lifter
 
-POINTS = 2_000_000
+POINTS, RUNS = 2_000_000, 5
 CHECKED = 300  # points that the independent answer is worked out for
 
 
@@ -60,170 +69,109 @@ def columns(count, levels=37):
     return flat.copy(data={k: np.ascontiguousarray(v, "float32") for k, v in flat.items()})
 
 
-def _pointwise(dtype):
-    """Field, unit of its error, independent answer, and (who, function, convert, target)."""
+def _at_points(dtype):
+    """Each case: its name, our call, the independent answer and its unit, and the peers."""
     ds = surface_air(dtype=dtype)
     T, Td, p = (ds[name].values for name in ("t2m", "d2m", "sp"))
-    T8, p8, e8 = (
-        T[:CHECKED].astype(float),
-        p[:CHECKED].astype(float),
-        oracle.es(Td[:CHECKED].astype(float)),
-    )
+    T8, p8, Td8 = (x[:CHECKED].astype(float) for x in (T, p, Td))
+    e8, few = oracle.es(Td8), POINTS // 10
     quantities = units.Quantity(p, "Pa"), units.Quantity(T, "K"), units.Quantity(Td, "K")
-    few = POINTS // 10
-    rh = oracle.es(Td[:few]) / oracle.es_blend(T[:few], "ice_below_freezing")  # heatindex's RH
-    single = [x[:few].astype("float32") for x in (p, T, Td)]
 
     def height(T_lcl):  # the peers give a temperature, and have no height
         return oracle.cpm(oracle.q_from_e(e8, p8)) / oracle.G * (T8 - T_lcl[:CHECKED])
 
-    yield (
-        "LCL",
-        "m",
-        oracle.lcl(T8, p8, e8),
-        ds.moist.lcl,
-        [
-            (
-                "MetPy `lcl`",
-                lambda: metpy.calc.lcl(*quantities)[1].m,
-                height,
-                25 if dtype == "float64" else 60,
-            ),
-            (
-                "earthkit-meteo `lcl`",
-                lambda: earthkit.lcl(T, Td, p)[0],
-                height,
-                1 if dtype == "float64" else None,
-            ),
-        ],
-    )
-    yield (
-        "θE",
-        "K",
-        oracle.theta_e(T8, p8, e8),
-        ds.moist.theta_e,
-        [
-            (
-                "earthkit-meteo `bolton39`",
-                lambda: earthkit.ept_from_dewpoint(T, Td, p, method="bolton39"),
-                None,
-                3 if dtype == "float64" else None,
-            ),
-            (
-                "MetPy",
-                lambda: metpy.calc.equivalent_potential_temperature(*quantities).m,
-                None,
-                None,
-            ),
-        ],
-    )
+    peers = [
+        ("MetPy", lambda: metpy.calc.lcl(*quantities)[1].m, height),
+        ("earthkit-meteo", lambda: earthkit.lcl(T, Td, p)[0], height),
+    ]
+    yield f"LCL, {dtype}", ds.moist.lcl, oracle.lcl(T8, p8, e8), "m", peers
+    peers = [("earthkit-meteo", lambda: earthkit.ept_from_dewpoint(T, Td, p, method="bolton39"))]
+    yield f"θE, {dtype}", ds.moist.theta_e, oracle.theta_e(T8, p8, e8), "K", peers
     if dtype == "float32":
         return
-    yield (
-        "Isobaric wet bulb",
-        "K",
-        oracle.wet_bulb(T8, p8, e8),
-        ds.moist.wet_bulb,
-        [
-            (
-                "`heatindex.wetbulb`",
-                lambda: heatindex.wetbulb(p[:few], T[:few], rh, verbose=False),
-                None,
-                25,
-            ),
-        ],
-    )
-    yield (
-        "Pseudo wet bulb",
-        "K",
-        oracle.from_lcl(T8, p8, e8, p8),
-        lambda: ds.moist.wet_bulb(method="pseudo"),
-        [
-            (
-                "SHARPlib, Wobus",
-                lambda: sharp.wetbulb(sharp_parcel.lifter_wobus(), *single),
-                None,
-                5,
-            ),
-        ],
-    )
-    yield (
-        "θw",
-        "K",
-        oracle.from_lcl(T8, p8, e8, 1e5),
-        ds.moist.theta_w,
-        [
-            (
-                "earthkit-meteo, direct",
-                lambda: earthkit.wet_bulb_potential_temperature_from_dewpoint(T, Td, p),
-                None,
-                1.5,
-            ),
-        ],
-    )
+    rh = oracle.es(Td[:few]) / oracle.es_blend(T[:few], "ice_below_freezing")  # heatindex's RH
+    peers = [("heatindex", lambda: heatindex.wetbulb(p[:few], T[:few], rh, verbose=False))]
+    yield "Isobaric wet bulb", ds.moist.wet_bulb, oracle.wet_bulb(T8, p8, e8), "K", peers
+    single = [x[:few].astype("float32") for x in (p, T, Td)]
+    peers = [("SHARPlib, Wobus", lambda: sharp.wetbulb(sharp_parcel.lifter_wobus(), *single))]
+    ours = functools.partial(ds.moist.wet_bulb, method="pseudo")
+    yield "Pseudo wet bulb", ours, oracle.from_lcl(T8, p8, e8, p8), "K", peers
+    direct = earthkit.wet_bulb_potential_temperature_from_dewpoint
+    peers = [("earthkit-meteo", lambda: direct(T, Td, p))]
+    yield "θw", ds.moist.theta_w, oracle.from_lcl(T8, p8, e8, 1e5), "K", peers
+    hot = units.Quantity(290 + (T - 255) / 2, "K"), units.Quantity(100 - 3 * (T - Td), "percent")
+    given = {"t2m": ("point", hot[0].m, {"units": "K"}), "r2": ("point", hot[1].m, {"units": "%"})}
+    peers = [("MetPy", lambda: metpy.calc.heat_index(*hot, mask_undefined=False).m)]
+    yield "Heat index", xr.Dataset(given).moist.heat_index, None, "", peers
 
 
-def sharplib_cape(p, T, q, z):
-    """A function that gives SHARPlib's CAPE and CIN, by its table lifter, for bottom-first rows."""
-    p, T, q, z = (np.ascontiguousarray(x, "float32") for x in (p, T, q, z))
-    Tv = T * oracle.rm(q) / np.float32(oracle.RD)
-    Td = oracle.dewpoint(oracle.e_from_q(q[:, 0].astype(float), float(p[0])))
-    starts = list(zip(T[:, 0].tolist(), np.minimum(Td, T[:, 0]).tolist(), z, Tv, strict=True))
-    lifter = sharp_parcel.lifter_lut(sharp_parcel.lut_data(sharp_parcel.lifter_cm1()))
-    bottom = float(p[0])
-
-    def run():
-        results = []
-        for T0, Td0, height, around in starts:
-            parcel = sharp_parcel.Parcel.surface_parcel(bottom, T0, Td0)
-            buoyancy = sharp.buoyancy(parcel.lift_parcel(lifter, p), around)
-            results.append(parcel.cape_cinh(p, height, buoyancy))
-        return results
-
-    return run
-
-
-def _cape():
+def _in_columns():
     ds = columns(100_000)
-    p, few = 100 * ds.pressure_level.values, ds.isel(point=slice(5000)).transpose()
+    air, p, few = ds.moist, 100 * ds.pressure_level.values, ds.isel(point=slice(2000)).transpose()
     T, q = few.t.values.astype(float), few.q.values.astype(float)
-    truth = np.array([oracle.cape(p, T[k], q[k])[0] for k in range(CHECKED)])
-    peer = sharplib_cape(p, T, q, few.z.values / 9.80665)
-    return (
-        "CAPE, 37 levels",
-        "J/kg",
-        truth,
-        ds.moist.cape,
-        [("SHARPlib, table lifter", peer, lambda results: np.array(results)[:CHECKED, 0], 4)],
-    )
+    peer, table = Sharplib(p, T, q, few.z.values / 9.80665), lifter(table=True)
+    for name, options, theirs in (
+        ("CAPE", {}, table),
+        (
+            "Reversible CAPE with ice",
+            {"process": "reversible", "ice": True},
+            lifter("reversible", True),
+        ),
+    ):
+        truth = Ascents(p, T[:CHECKED].T, q[:CHECKED].T, bool(options), bool(options)).cape
+        peers = [("SHARPlib" + ", table" * (not options), functools.partial(peer.cape, theirs))]
+        yield f"{name}, 37 levels", functools.partial(air.cape, **options), truth, "J/kg", peers
+    yield "DCAPE", air.dcape, None, "", [("SHARPlib, table", lambda: peer.dcape(table))]
+    peers = [("SHARPlib, table", lambda: peer.inflow(table))]
+    yield "Inflow layer", lambda: air.effective_inflow_layer().inflow_base, None, "", peers
+
+    ds = columns(50_000, 137).rename(pressure_level="hybrid")
+    ground = np.random.default_rng(0).uniform(90, 103, 50_000)
+    p = np.outer(ds.hybrid, ground).astype("float32")
+    ds = ds[["t"]].drop_vars("hybrid").assign(pres=(ds.t.dims, p, {"units": "Pa"}))
+    peers = [("MetPy", lambda: log_interpolate_1d(np.array([5e4]), p, ds.t.values)[0])]
+    yield "`at` one pressure, 137 levels", ds.moist.at("500 hPa").temperature, None, "", peers
 
 
-def _measure(function, truth, convert=None):
-    """Nanoseconds a point, and the largest error."""
-    values = function()
-    found = convert(values) if convert else np.asarray(values)[:CHECKED]
-    return best(function, 15) / len(values) * 1e9, np.abs(found - truth).max()
+def _nanoseconds(function):
+    start = time.perf_counter()
+    count = len(function())
+    return (time.perf_counter() - start) / count * 1e9
+
+
+def _spread(values):
+    low, middle, high = (float(f"{x:.3g}") for x in np.quantile(values, [0, 0.5, 1]))
+    return f"{middle:g} ({low:g} to {high:g})"
+
+
+def _error(function, truth, unit, convert=None):
+    values = np.asarray(function())  # which also compiles, and warms up
+    found = convert(values) if convert else values[:CHECKED]
+    return "" if truth is None else f"{np.abs(found - truth).max():.2g} {unit}"
+
+
+def _rows(only):
+    yield "| Field | ns each | Largest error | Peer | Its error | xr_lcl is faster by |"
+    yield "|---|--:|--:|---|--:|--:|"
+    cases = itertools.chain(_at_points("float64"), _at_points("float32"), _in_columns())
+    for name, ours, truth, unit, peers in cases:
+        for k, (who, theirs, *convert) in enumerate(peers if re.search(only, name) else ()):
+            errors = _error(ours, truth, unit), _error(theirs, truth, unit, *convert)
+            mine, other = np.transpose(
+                [(_nanoseconds(ours), _nanoseconds(theirs)) for _ in range(RUNS)]
+            )
+            own = "| | " if k else f"{name} | {_spread(mine)} | {errors[0]} "
+            yield f"| {own}| {who} | {errors[1]} | {_spread(other / mine)} |"
 
 
 def table():
+    """On a processor with AVX-512, once with it and once held to AVX2."""
+    has_avx512 = "avx512f" in Path("/proc/cpuinfo").read_text()
+    for name, env in (("AVX2", AVX2), ("AVX-512", {})) if has_avx512 else (("This processor", {}),):
+        yield from (f"{name}:", "", python("-m", __name__, env=env).stdout)
+
+
+if __name__ == "__main__":
     with one_core():
-        yield from _table()
-
-
-def _table():
-    yield "| Field | Input | By | ns a point | Largest error | xr_lcl is faster by | Target |"
-    yield "|---|---|---|--:|--:|--:|--:|"
-    for dtype in ("float64", "float32"):
-        arrays = [v.values for v in surface_air(dtype=dtype).values()]
-        floor = best(lambda arrays=arrays: [a.copy() for a in arrays]) / POINTS * 1e9
-        yield f"| Copy of the three inputs | {dtype} | NumPy | {floor:.1f} | | | |"
-        cases = [*_pointwise(dtype), *([_cape()] if dtype == "float32" else [])]
-        for field, unit, truth, ours, peers in cases:
-            mine, error = _measure(ours, truth)
-            yield f"| {field} | {dtype} | **xr_lcl** | {mine:.1f} | {error:.2g} {unit} | | |"
-            for name, function, convert, target in peers:
-                theirs, error = _measure(function, truth, convert)
-                ratio = theirs / mine
-                verdict = f"{target:g}×{'' if ratio >= target else ', missed'}" if target else ""
-                figures = f"{theirs:.1f} | {error:.2g} {unit} | {ratio:.1f}× | {verdict}"
-                yield f"| | | {name} | {figures} |"
+        for row in _rows("|".join(sys.argv[1:])):
+            print(row, flush=True)

@@ -12,6 +12,7 @@ SCRIPT = """
 from numba.core import event
 with event.install_recorder("numba:compile") as compiled:
     import xr_lcl
+    xr_lcl.engine.results._WORTH_COMPILING = 0
     print(len(compiled.buffer))
     print(float(xr_lcl.MoistAir(specific_humidity="10 g/kg").gas_constant()))
     print(len(compiled.buffer))

@@ -14,7 +14,7 @@ from xr_lcl import InputError, MoistAir
 from xr_lcl.air.declare import FIELDS, derivable
 from xr_lcl.engine import results
 
-from ..helpers import CLASHING, array, call, nothing_computes
+from ..helpers import CLASHING, array, call, close, nothing_computes
 
 TOGETHER = [name for name in derivable() if name not in CLASHING]
 
@@ -61,7 +61,7 @@ def test_lazy_float32_and_labelled(ds, name):
         } <= values.attrs.keys()
         assert values.grid_mapping == "crs" and "crs" in values.coords
         assert "comment" not in values.attrs and not values.encoding
-        assert ("units_metadata" in values.attrs) == ("K" in values.units)
+        assert ("units_metadata" in values.attrs) == ("K" in values.units or key == "k_index")
         assert registry.Unit(values.units) is not None and values.notnull().any(), key
     wide = call(ds.astype(float), name)
     for values in wide.values() if isinstance(wide, xr.Dataset) else [wide]:
@@ -77,14 +77,17 @@ def test_derive_equals_the_separate_calls(ds):
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
-def test_fused_loops_give_the_same_bits(ds, dtype, monkeypatch):
-    names = TOGETHER if dtype == "float64" else ["lcl_state", "theta_e", "wet_bulb"]
+def test_numpy_and_the_compiled_loops_agree_to_rounding(ds, dtype, monkeypatch):
+    names = [*TOGETHER, "lfc"] if dtype == "float64" else ["lcl_state", "theta_e", "wet_bulb"]
     ds = ds.astype(dtype)
     expected = ds.moist.derive(*names)
-    monkeypatch.setattr(results, "_WORTH_FUSING", 0)
-    xr.testing.assert_identical(ds.moist.derive(*names), expected)
+    monkeypatch.setattr(results, "_WORTH_COMPILING", 0)
+    for name, values in ds.moist.derive(*names).items():
+        scale = float(abs(expected[name]).max())
+        close(values, expected[name], scale * (1e-11 if dtype == "float64" else 1e-5))
 
 
+@pytest.mark.usefixtures("compiled")
 def test_large_arrays_are_the_same_in_threads_blocks_and_chunks():
     random = np.random.default_rng(0)
     T = random.uniform(250, 310, (3, 70001, 3))
@@ -101,10 +104,10 @@ def test_large_arrays_are_the_same_in_threads_blocks_and_chunks():
 @pytest.mark.parametrize("form", ["netcdf", "zarr"])
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
 def test_round_trip(ds, form, tmp_path):
-    result = ds.chunk(time=2, pressure_level=5).moist.derive(*TOGETHER)
+    result = ds.chunk(time=4).moist.derive(*TOGETHER)
     getattr(result, f"to_{form}")(tmp_path / "out")
     with xr.open_dataset(tmp_path / "out", engine=form.replace("cdf", "cdf4")) as stored:
-        xr.testing.assert_identical(stored, result)
+        xr.testing.assert_identical(stored, result.compute())
 
 
 def test_derive_reads_each_chunk_once(ds):

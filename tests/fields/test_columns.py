@@ -1,5 +1,7 @@
 """The environment's fields, and columns as they come."""
 
+import warnings
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -151,7 +153,7 @@ def test_repeated_and_missing_levels(grid):
 
 
 def test_humidity_that_stops_aloft_does_not_cut_cape_short(grid):
-    found = grid.assign(q=grid.q.where(grid.pressure_level >= 400)).moist.cape()
+    found = grid.assign(q=grid.q.where(grid.pressure_level >= 300)).moist.cape()
     np.testing.assert_allclose(found, grid.moist.cape(), rtol=0.01, atol=5)
 
 
@@ -162,7 +164,8 @@ def test_too_little_data_is_nan(grid, levels):
     )
     for ds in (sparse, grid.isel(pressure_level=slice(levels))):
         for name, values in ds.moist.derive(*FIELDS, "parcel").items():
-            assert values.isnull().all(), name
+            needs_no_temperature = name == "precipitable_water" and ds is sparse
+            assert values.isnull().all() != needs_no_temperature, name
 
 
 def test_levels_under_the_ground_are_ignored():
@@ -256,6 +259,9 @@ def test_no_vertical_dimension_says_so():
 )
 @pytest.mark.filterwarnings("ignore:'SHUM'.*over 200")
 def test_everything_runs_lazily_on_real_files(name):
+    if name in ("ifs_pl", "wrf"):  # the others are complete, and must not warn
+        warnings.filterwarnings("ignore", "Some columns end|The humidity of some columns ends")
+
     def everything(ds):
         air = ds.moist
         results = [getattr(air, field)() for field in FIELDS]

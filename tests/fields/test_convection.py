@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from xr_lcl import InputError
+from xr_lcl import InputError, SuspectDataWarning
 
 from .. import oracle
+from ..ascents import CMIP_LEVELS, Ascents
 from ..files import open_real
 from ..helpers import air, array, close, column
 
@@ -56,7 +57,7 @@ def test_profile_of_a_given_parcel_starts_where_it_does():
 def test_reference_columns(era5, latitude, longitude, cape, cin):
     ds = era5.sel(latitude=latitude, longitude=longitude)
     found, (p, T, q) = ds.moist.convection(), profile(ds)
-    close(found.cape, cape, 0.02 * cape + 15)
+    close(found.cape, cape, 0.01 * cape + 10)
     close(found.cin, cin, 3)
     close([found.lfc_pressure, found.el_pressure], oracle.cape(p, T, q)[2:], 200)
     at_500, _, p_lcl = oracle.parcel(T[0], p[0], q[0], np.array([5e4]))
@@ -70,11 +71,106 @@ def test_reference_columns(era5, latitude, longitude, cape, cin):
         )
 
 
-def test_cape_against_a_fine_grid(era5):
-    flat = era5.stack(point=["latitude", "longitude"])
-    p, T, q = profile(flat)
-    truth = np.array([oracle.cape(p, T[:, k], q[:, k])[0] for k in range(T.shape[1])])
-    assert (np.abs(flat.moist.cape() - truth) <= 0.02 * truth + 15).mean() >= 0.97
+@pytest.mark.parametrize("process", ["pseudo", "reversible"])
+@pytest.mark.parametrize("ice", [False, True])
+@pytest.mark.parametrize("levels", [slice(None), CMIP_LEVELS], ids=["37", "8"])
+def test_four_adiabats_against_a_fine_grid(era5, process, ice, levels):
+    flat = (
+        era5.sel(level=levels).stack(point=["latitude", "longitude"]).isel(point=slice(0, None, 5))
+    )
+    truth = fine_grid(flat, keeps=process == "reversible", ice=ice)
+    found = flat.moist.convection(process=process, ice=ice)
+    assert (np.abs(found.cape - truth.cape) <= 0.01 * truth.cape + 10).mean() >= 0.99
+    assert (np.abs(found.cin - truth.cin) <= 0.01 * truth.cin + 3).mean() >= 0.98
+    close(found.lifted_index, flat.t.sel(level=500) - truth.at(5e4), 0.02)
+    close(flat.moist.parcel_profile(process=process, ice=ice).sel(level=250), truth.at(2.5e4), 0.03)
+
+
+_FINE = {}
+
+
+def fine_grid(flat, **options):
+    key = (flat.sizes["level"], flat.sizes["point"], *options.items())
+    if key not in _FINE:
+        _FINE[key] = Ascents(*profile(flat), **options)
+    return _FINE[key]
+
+
+@pytest.mark.parametrize(("process", "ice"), [("pseudo", False), ("reversible", True)])
+def test_entrainment_against_a_fine_grid(era5, process, ice):
+    flat = era5.stack(point=["latitude", "longitude"]).isel(point=slice(0, None, 10))
+    truth = fine_grid(flat, keeps=process == "reversible", ice=ice, entrainment=5e-5)
+    found = flat.moist.convection(process=process, ice=ice, entrainment="0.05 / km", layers="all")
+    assert truth.total.max() > 300
+    assert (np.abs(found.cape - truth.total) <= 0.01 * truth.total + 10).mean() >= 0.99
+    assert (np.abs(found.lcl_pressure - truth.p_cloud) < 300).mean() >= 0.99
+
+
+def test_the_reversible_parcel_conserves_entropy_and_water(era5):
+    ds = era5.sel(latitude=16, longitude=-95, level=slice(1000, 100))
+    (p, T, q), found = profile(ds), ds.moist.parcel_profile(process="reversible").values
+    rt = q[0] / (1 - q[0])
+    r = np.minimum(oracle.r_from_e(oracle.es(found), p), rt)
+    close(oracle.entropy(found, p, r, rt - r), oracle.entropy(T[0], p[0], rt, 0), 1e-3)
+
+
+def test_parts_of_cape(era5):
+    ds = era5.sel(latitude=16, longitude=[-95, -96])
+    air, truth = ds.moist, Ascents(*profile(ds))
+    close(air.cape(top="3 km") + air.cape(bottom="3 km"), air.cape(), 0.05)
+    close(air.cape(bottom="620 hPa", top="333 hPa"), truth.between(6.2e4, 3.33e4), 3)
+    close(air.cape(bottom="0 m", top="80 km"), air.cape(), 1e-6)
+    low = ds.sel(level=slice(1000, 500)).moist
+    close(low.cape(top="3 km"), air.cape(top="3 km"), 1e-6)  # and no warning
+    with pytest.warns(SuspectDataWarning, match="lower bound"):
+        close(low.cape(top="9 km"), air.cape(top="500 hPa"), 1e-6)
+    with pytest.raises(InputError, match="Swap"):
+        air.cape(bottom="3 km", top="1 km")
+
+
+def test_a_parcel_from_under_the_lowest_level(era5):
+    ds = era5.sel(latitude=16, longitude=-95)
+    start = ds.moist.parcel()
+    for options in ({}, {"ice": True}):
+        found = ds.isel(level=slice(1, None)).moist.cape(parcel=start, **options)
+        close(found, ds.moist.cape(**options), 0.5)
+    close(
+        ds.moist.cape(parcel=ds.moist.at("925 hPa")), ds.sel(level=slice(925, 0)).moist.cape(), 1e-6
+    )
+
+
+def test_downdraft_cape(era5):
+    for longitude in (-95, -100, -104):
+        ds = era5.sel(latitude=17, longitude=longitude)
+        p, T, q = profile(ds)
+        layer = np.flatnonzero((p <= 7e4) & (p >= 5e4))
+        e = oracle.e_from_q(q, p)
+        k = layer[np.argmin(oracle.theta_e(T[layer], p[layer], e[layer]))]
+        fine = np.geomspace(p[0], p[k], 400)
+        sinking = oracle.from_lcl(T[k], p[k], e[k], fine)
+        Tv = sinking * oracle.rm(oracle.q_from_e(oracle.es(sinking), fine))
+        around = [np.interp(-np.log(fine), -np.log(p), x) for x in (T, q)]
+        close(
+            ds.moist.dcape(), np.trapezoid(Tv - around[0] * oracle.rm(around[1]), np.log(fine)), 0.5
+        )
+    with pytest.warns(SuspectDataWarning, match="500 hPa"):
+        assert ds.sel(level=slice(1000, 600)).moist.dcape() > 0
+    assert ds.sel(level=slice(1000, 750)).moist.dcape().isnull()
+
+
+def test_effective_inflow_layer(era5):
+    flat = era5.stack(point=["latitude", "longitude"]).isel(point=slice(0, None, 7))
+    each = [flat.isel(level=slice(k, None)).moist.convection() for k in range(16)]
+    is_in = np.array([(one.cape >= 100) & (one.cin <= 250) for one in each])
+    base = np.argmax(is_in, axis=0)
+    top = np.argmax(~is_in & (np.arange(16)[:, None] > base), axis=0) - 1
+    found, p = flat.moist.effective_inflow_layer(), 100.0 * flat.level.values
+    assert 0.3 < is_in.any(axis=0).mean() < 1 and (base > 0).any()
+    for name, k in (("inflow_base", base), ("inflow_top", top)):
+        exists = np.where(is_in.any(axis=0), 1, np.nan)
+        close(found[f"{name}_pressure"], p[k] * exists, 0)
+        z = (flat.z.values[k, np.arange(k.size)] - flat.z.values[0]) / 9.80665
+        close(found[name], z * exists, 1e-6)
 
 
 def test_kinds_of_parcel(era5):
@@ -96,7 +192,7 @@ def test_kinds_of_parcel(era5):
         close([parcel.temperature, parcel.pressure, parcel.specific_humidity], start, 1e-9)
         cape, cin, _, _ = oracle.cape(p, T, q, start)
         found = ds.moist.convection(parcel=kind)
-        close(found.cape, cape, 0.02 * cape + 15)
+        close(found.cape, cape, 0.01 * cape + 10)
         close(found.cin, cin, 0.02 * cin + 3)
         xr.testing.assert_allclose(ds.moist.convection(parcel=parcel), found)
     assert ds.moist.parcel(kind="most_unstable", depth="10 hPa").pressure == 1e5
@@ -104,26 +200,36 @@ def test_kinds_of_parcel(era5):
 
 def around(p, excess):
     """A dry column whose Tv is a saturated parcel's less some excess, over that parcel."""
+    # On many levels, so that the parcel's curve is as straight between them as the column's.
+    fine = np.geomspace(p[0], p[-1], 10 * p.size - 9)
+    p, excess = fine, np.interp(-np.log(fine), -np.log(p), excess)
     q0 = oracle.q_from_e(oracle.es(295.0), p[0])
     T, q, _ = oracle.parcel(295.0, p[0], q0, p)
     Tv = T * oracle.rm(q) / oracle.RD
-    return column(p, np.r_[295.0, (Tv - excess)[1:]], np.r_[q0, 0 * p[1:]]).moist.convection()
+    return column(p, np.r_[295.0, (Tv - excess)[1:]], np.r_[q0, 0 * p[1:]]).moist
 
 
-def test_the_largest_buoyant_layer_counts():
+def test_the_largest_buoyant_layer_counts_or_all():
     p = 1e5 * np.exp(-0.1 * np.arange(10))
-    found = around(p, np.array([0, -1, 1, -1, -1, 3, 3, -1, 1, -1.0]))
+    air = around(p, np.array([0, -1, 1, -1, -1, 3, 3, -1, 1, -1.0]))
+    found = air.convection()
     # Areas of triangles and trapezoids, in K × 0.1 of ln p
     close(found.cape, 0.1 * oracle.RD * (1.125 + 3 + 1.125), 0.05)
     close(found.cin, 0.1 * oracle.RD * (0.5 + 0.25 + 0.25 + 1 + 0.125), 0.05)
     close([found.lfc_pressure, found.el_pressure], 1e5 * np.exp([-0.425, -0.675]), 1)
+    found = air.convection(layers="all")
+    close(found.cape, 0.1 * oracle.RD * (0.5 + 5.25 + 0.5), 0.05)
+    close([found.cin, air.cin(layers="all")], 0.1 * oracle.RD * 0.75, 0.05)
+    close([found.lfc_pressure, found.el_pressure], 1e5 * np.exp([-0.15, -0.85]), 2)
 
 
 def test_no_buoyant_layer_and_no_top():
-    p = 1e5 * np.exp(-0.1 * np.arange(4))
-    stable = around(p, np.array([0, -1, -2, -3.0]))
+    p = 1e5 * np.exp(-0.1 * np.arange(7))
+    stable = around(p, -np.arange(7.0)).convection()
     assert stable.cape == 0 and stable.cin == 0 and stable.lfc.isnull() and stable.el.isnull()
-    open_ended = around(p, np.array([0, 1, 2, 3.0]))
+    assert around(p[:4], -np.arange(4.0)).convection()[["cape", "cin"]].to_array().isnull().all()
+    with pytest.warns(SuspectDataWarning, match="lower bound"):
+        open_ended = around(p[:4], np.arange(4.0)).convection()
     close(open_ended.cape, 0.1 * oracle.RD * 4.5, 0.05)
     close(open_ended.lfc, 0, 1e-6)
     assert open_ended.el.isnull() and open_ended.el_pressure.isnull()
@@ -146,6 +252,9 @@ def test_a_grid_of_given_parcels(era5):
 def test_bad_parcels(era5):
     with pytest.raises(InputError, match="most_unstable"):
         era5.moist.cape(parcel="unstable")
+    for options in ({"process": "wet"}, {"ice": "yes"}, {"layers": 2}, {"entrainment": "0.1 K"}):
+        with pytest.raises(InputError, match=next(iter(options))):
+            era5.moist.cape(**options)
     with pytest.raises(InputError, match="no depth"):
         era5.moist.parcel(depth="50 hPa")
     with pytest.raises(InputError, match="varies along 'level'"):

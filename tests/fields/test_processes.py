@@ -159,3 +159,37 @@ def test_bad_arguments():
         parcel.mix(parcel.using(temperature=array([280, 281, 282], "K", "y")))
     with pytest.warns(SuspectDataWarning, match="look like Pa"):
         assert parcel.lift("50000 hPa").temperature.isnull().all()
+
+
+def test_entropy_and_enthalpy_are_conserved():
+    T = np.array([300.0, 280.0])
+    start = air(T=T, p=9e4, rh=[90, 100])
+    close(start.lift("400 hPa", process="reversible").moist.entropy(), start.entropy(), 1e-7)
+    r = start.mixing_ratio().values
+    close(
+        start.entropy(), oracle.entropy(T, 9e4, r, 0) - oracle.entropy(273.16, 1e5, 1e-300, r), 1e-9
+    )
+    close(air(T=273.16, p=1e5, q=0.0).derive("entropy", "enthalpy").to_array(), 0, 1e-9)
+    close(start.enthalpy(), oracle.enthalpy(T, r), 1e-7)
+    fog = start.cool("20 kJ/kg")
+    assert (fog.condensate > 0).all()
+    close(fog.moist.enthalpy(), start.enthalpy() - 2e4 * (1 + r), 1e-5)
+
+
+def test_a_saturated_descent():
+    cloud = air(T=271.15, p=62000.0)
+    close(cloud.lift("950 hPa", process="saturated").temperature, 288.98, 0.005)
+    found = cloud.lift(["950 hPa", "300 hPa"], process="saturated")
+    close(found.temperature, oracle.pseudoadiabat(271.15, 62000, [95000, 30000]), 1e-3)
+    close(found.moist.relative_humidity(), 100, 0.01)
+
+
+@pytest.mark.parametrize("process", ["pseudo", "reversible", "saturated"])
+@pytest.mark.parametrize("rise", [-1500, 300, 9000])
+def test_a_change_of_height_is_hydrostatic(process, rise):
+    start = air(T=295.0, p=85000.0, rh=70.0)
+    p = np.geomspace(85000, start.lift(f"{rise} m", process=process).pressure.item(), 2000)
+    way = start.lift(array(p, "Pa"), process=process)
+    q = way.specific_humidity
+    volume = way.temperature * oracle.rm(q) / (1 + way.condensate * (1 - q))
+    close(-np.trapezoid(volume, np.log(p)) / oracle.G, rise, 0.02)

@@ -146,6 +146,7 @@ def test_a_bitmap_is_missing_data():
     ("name", "file"),
     [("ifs_pl", "ifs_pl.grib"), ("ifs_ml", "ifs_ml.grib"), ("gfs", "gfs_2p5deg.grib2")],
 )
+@pytest.mark.filterwarnings("ignore:Some columns end")
 def test_real_files_hold_what_cfgrib_finds(name, file):
     ours, theirs = open_dataset(path(file)), open_real(name)
     with path(file).open("rb") as stream:

@@ -77,6 +77,7 @@ def test_the_copernicus_stores_zip():
     assert ds.moist.relative_humidity().notnull().all() and "swh" in ds
 
 
+@pytest.mark.filterwarnings("ignore:Some columns end")
 def test_soundings():
     igra = open_dataset(table("igra.txt"))
     ground = igra.isel(sounding=0, level=0)

@@ -13,7 +13,8 @@ WIDTHS = pytest.mark.parametrize("dtype", [np.float32, np.float64])
 
 def compiled(formula, x):
     values = (x, np.empty_like(x))
-    kernel(Step((Operation(formula, (0,), (1,)),), (0,), (1,)), values)(x.size, 1, values)
+    step = Step((Operation(formula, (0,), (1,)),), (0,), (1,))
+    kernel(step, ((False, True),) * 2, values)(x.size, 0, 1, values)
     return values[1]
 
 

@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import TypeVar
 
 from ..engine import reading
-from ..engine.checks import Suspect, Watch
+from ..engine.checks import Notice, Suspect, Watch
 from ..engine.nodes import Call, Input, Node, Operand, exp, positive_part
 from ..engine.reading import Conversion
 from ..errors import check_option
 from ..inputs.choice.choose import Choice
+from ..inputs.choice.columns import Vertical
 from ..inputs.choice.sources import Source
 from ..inputs.meaning.describe import MARKED
 from ..inputs.meaning.names import THETA
@@ -21,7 +22,7 @@ from ..physics.atmosphere import Atmosphere
 from ..physics.elementary import NAN
 from . import suspects
 from .state import State
-from .suspects import Range
+from .suspects import HUGE, Range
 
 N = TypeVar("N", bound=Operand)
 
@@ -43,7 +44,7 @@ class Changes:
 
     atmosphere: Atmosphere | None = None
     humidity: HumidityChange | None = None
-    nudges: Mapping[str, Callable[[Operand], Node]] = dataclasses.field(default_factory=dict)
+    nudges: Mapping[str, Callable[[Operand, "Air"], Node]] = dataclasses.field(default_factory=dict)
     just_unsaturated: bool = False  # whether saturated air is first made a little drier
 
 
@@ -56,14 +57,26 @@ class Air(State):
         self.inputs, self.changes = inputs, changes or Changes()
         super().__init__(self.changes.atmosphere or inputs.atmosphere)
         self.root: Air = self if parent is None else parent.root
+        self.level: Operand = 0.0  # LEVEL, once it is known to be the levels of a column
         self._optionals: dict[str, Operand] = {}
         self.vapors: dict[tuple[Operand, Operand], tuple[Node, ...]] = {}
         # Only the root's are filled in.
         self.used: dict[Source, None] = {}
         self.notes: dict[str, str] = {}
-        self.vertical: Hashable = None
+        self.vertical: Vertical | None = None
+        self.renames: dict[Hashable, Hashable] = {}  # of dimensions that an argument added
+        self.checks: list[Node] = []
         self.family: list[Air] = []  # all the air that takes part in the field
         self.root.family.append(self)
+
+    def changed(self, changes: Changes) -> "Air":
+        return type(self)(self.inputs, changes, self)
+
+    def warn_if(self, check: Call, message: str, flags: int = 1) -> None:
+        """Warn where a formula raises a flag."""
+        if self.changes == Changes():
+            watch = Watch((Notice(message, flags),))
+            self.root.checks.append(dataclasses.replace(check, watch=watch))
 
     def beside(self, inputs: Choice) -> "Air":
         """Other air that takes part in the same field."""
@@ -93,6 +106,11 @@ class Air(State):
             )
         return node
 
+    def as_it_is(self, source: Source) -> Node:
+        """An array of any kind, in its own unit."""
+        self.root.used[source] = None
+        return Call(reading.checked, (Input(source), Conversion(1.0, 0.0, -HUGE, HUGE)))
+
     def _gives(self, source: Source, role: str, node: Node) -> Node:
         """What a source stands in for, checked in its turn."""
         limits = Conversion(1.0, 0.0, *self.limits(role))
@@ -111,7 +129,7 @@ class Air(State):
         return self.read(self.inputs.argument(name, value, [measure], example), limits)
 
     def _nudged(self, role: str, node: N) -> N | Node:
-        return self.changes.nudges[role](node) if role in self.changes.nudges else node
+        return self.changes.nudges[role](node, self) if role in self.changes.nudges else node
 
     def limits(self, role: str) -> Range:
         """The values that are possible, in SI."""
@@ -148,7 +166,7 @@ class Air(State):
         return self._nudged("gravity", default) if source is None else self.read(source)
 
     @cached_property
-    def rl(self) -> Operand:
+    def rl(self) -> Operand:  # type: ignore[override]
         source = self.inputs.find("condensate")
         return 0.0 if source is None else self.read(source)
 
@@ -210,13 +228,13 @@ class Air(State):
     def _read_vapor(self, *, pressure: bool, temperature: bool = False) -> tuple[Node, ...]:
         # Asking is what makes an input required, and its bad values worth a warning.
         temperature = temperature or self.humidity_kind in _NEED_TEMPERATURE
-        T = self.T if temperature else self._optional("temperature")
-        p = self.p if pressure else self._optional("pressure")
+        T = self.T if temperature else self.optional("temperature")
+        p = self.p if pressure else self.optional("pressure")
         if (T, p) not in self.vapors:
             self.vapors[T, p] = self._vapor_with(T, p)
         return self.vapors[T, p]
 
-    def _optional(self, role: str) -> Operand:
+    def optional(self, role: str) -> Operand:
         """A temperature or pressure that the field can do without, or NaN if there is none.
 
         It is read only to tell whether the humidity is possible.

@@ -2,145 +2,313 @@
 
 from functools import cached_property
 
-from ..engine import ordering
-from ..engine.nodes import Node, Operand, constant, exp, masked
+from ..engine import ordering, plausibility
+from ..engine.checks import Notice, Watch
+from ..engine.nodes import LEVEL, Call, Node, Operand, constant, exp, log, masked, sources_of
 from ..errors import InputError
 from ..inputs import units
+from ..inputs.choice.soundings import SEVERAL
 from ..inputs.choice.sources import Source
-from ..inputs.meaning.names import LEVELS
 from ..inputs.roles import HUMIDITY
 from ..physics import columns, properties
 from ..physics.elementary import INF, NAN
-from .air import Air
-from .state import Parcel, State
-from .suspects import HEIGHTS, HUGE
+from .air import Air, Changes
+from .levels import Level, read_level
+from .state import Folded, Parcel, State
+from .suspects import HUGE
+
+_LEEWAY = 0.08  # of a height; a slip of a digit or of the unit is more, and real data are less
 
 
 class Column(State):
-    """Profiles that run up from the lowest level above ground, which is the 2 m air if any.
+    """Profiles that run up from the ground: the lowest level with a temperature and a pressure.
 
-    A field that is `humid` needs humidity, and skips the levels that lack it. One that is not
-    `by_pressure` can do with heights alone.
+    That is the 2 m air, if there is any. One that is not `by_pressure` can do with heights alone.
     """
 
-    def __init__(self, air: Air, *, humid: bool, by_pressure: bool = True) -> None:
+    def __init__(self, air: Air, *, by_pressure: bool = True) -> None:
         super().__init__(air.atmosphere)
-        inputs = air.inputs
-        if inputs.side is None and (aloft := inputs.on(LEVELS)).air_sets:
-            inputs = aloft
+        if type(air) is not Air:
+            raise InputError(
+                "at() gives the air at a level, and this field needs its column. Call it without "
+                "at(), or first derive the temperature, pressure and humidity on the new levels."
+            )
+        inputs, screen = air.inputs.column()
         self.levels = levels = air.beside(inputs)
-        air.root.vertical = self._dim = inputs.require_vertical()
-        self._humid = humid
-        screen = inputs.screen()
-        self._screen = None if screen is None else air.beside(screen)
-
-        if by_pressure or inputs.find("pressure") or self._height is None:
+        vertical, levels.level = inputs.require_vertical(), LEVEL
+        if (air.root.vertical or vertical).dim != vertical.dim:
+            raise InputError("The two airs have differently named levels. Derive the second first.")
+        air.root.vertical, self.dim = air.root.vertical or vertical, vertical.dim
+        self.has_pressure = by_pressure or bool(inputs.find("pressure")) or self._height is None
+        self.screen = air.beside(screen) if screen and self.has_pressure else None
+        self._ps: Operand = INF
+        if self.has_pressure:
             self._check_varies(inputs.require("pressure"))
-            self.p_as_given = levels.p
-            ground = inputs.find("surface_pressure") if self._screen is None else None
-            ps = self._screen.p if self._screen else INF if ground is None else levels.read(ground)
+            self.p_as_given = by = levels.p
+            if self.screen or (ground := inputs.find("surface_pressure")):
+                self._ps = self.screen.p if self.screen else levels.read(ground)  # type: ignore[arg-type]
+            for source in sources_of(self._ps):
+                self.check_flat(repr(source.candidate.name), source)
+            if "pressure" in air.changes.nudges:  # which must not part equal levels
+                by = levels.changed(Changes()).p
         else:
-            self.p_as_given = self.call(ordering.stand_in_pressure, levels.read(self._height))
-            self._screen, ps = None, INF
-        surface: Operand = NAN
-        if self._screen is not None:
-            surface = masked(self._screen.T, self._screen.q if humid else ps)
-        self.place = self.call(
-            ordering.order, self.p_as_given, levels.T, levels.q if humid else 0.0, ps, surface
+            self.p_as_given = by = self.call(ordering.stand_in_pressure, self._height_as_given)
+        several = Notice(
+            f"The pressure rises and falls along {self.dim!r} as in several soundings, so the "
+            f"result is NaN. {SEVERAL} If it is one, out of order, sort it by pressure.",
+            ordering.SEVERAL_SOUNDINGS,
         )
-        self.p = self._gather(self.p_as_given, ps)
-        self.T = self._gather(levels.T, surface)
+        self._places = Call(ordering.order, (by, float(vertical.is_series)), Watch((several,)))
+        self._p = self._gather(self.p_as_given)
 
     def _check_varies(self, pressure: Source) -> None:
         candidate = pressure.candidate
-        if self._dim not in candidate.dims and candidate.place.key not in candidate.dims:
+        if self.dim not in candidate.dims and candidate.place.key not in candidate.dims:
             raise InputError(
                 f"The pressure {candidate.name!r} does not vary along the vertical dimension "
-                f"{self._dim!r}. Column methods need the pressure of each level."
+                f"{self.dim!r}. Column methods need the pressure of each level."
             )
 
-    def _gather(self, x: Operand, surface: Operand, missing: float = NAN) -> Node:
-        return self.call(ordering.gather, self.place, x, surface, missing)
+    def _gather(self, x: Node) -> Node:
+        return Call(ordering.gather, (self._places, x))
 
     def scatter(self, x: Node) -> Node:
         """A profile, back on the input's levels."""
-        return self.call(ordering.scatter, self.place, x)
+        return Call(ordering.scatter, (self._places, x))
+
+    def profile(self, x: Node, at_screen: Operand = NAN) -> Node:
+        """Values on the input's levels, in order, and less those under the ground."""
+        return self._above_ground(self._gather(x), at_screen)
+
+    def _above_ground(self, x: Node, at_screen: Operand) -> Node:
+        has_screen = masked(self.screen.T, self._ps) if self.screen else NAN
+        return self.call(ordering.above_ground, x, self._p, self._ps, at_screen, has_screen, LEVEL)
+
+    # ---- Profiles
+
+    @cached_property
+    def p(self) -> Node:  # type: ignore[override]
+        return self._above_ground(self._p, self._ps) if self.screen else self._p
+
+    @cached_property
+    def log_p(self) -> Node:
+        return self._above_ground(log(self._p), log(self._ps)) if self.screen else log(self._p)
+
+    @cached_property
+    def T(self) -> Node:  # type: ignore[override]
+        return self.profile(self.levels.T, self.screen.T if self.screen else NAN)
+
+    @cached_property
+    def q(self) -> Node:  # type: ignore[override]
+        """With its gaps."""
+        return self.profile(self.levels.q, self.screen.q if self.screen else NAN)
+
+    @property
+    def has_humidity(self) -> bool:
+        return self.has_pressure and self.levels.inputs.find(HUMIDITY) is not None
+
+    @cached_property
+    def _bridge(self) -> Folded:
+        above = self.fold(columns.at_or_above, self.log_p, self.q)
+        return self.fold(
+            columns.bridge, log_p_above=above.trace("x_seen"), q_above=above.trace("y_seen")
+        )
+
+    @property
+    def q_everywhere(self) -> Node:
+        """Bridged across its gaps, and 0 above its end."""
+        return self._bridge.trace("bridged")
+
+    @property
+    def q_bridged(self) -> Node:
+        """The same up to its end, in columns that have humidity near the ground."""
+        start = masked(self.log_p_ground, self.bottom.last("p_humid"))
+        return self.call(
+            columns.between, self.q_everywhere, self.log_p, start, self._bridge.last("log_p_humid")
+        )
+
+    def taking_dry_air(self, result: Node) -> None:
+        """Warn where a result rests on `q_everywhere` above a warm end."""
+        last = self._bridge.last
+        ends = last("T_humid"), exp(last("log_p_humid")), exp(last("log_p_top"))
+        self.levels.warn_if(
+            self.bind(plausibility.ends_moist, result, *ends, 0.0),
+            "The humidity ends in air warmer than 253 K in some columns. The air above was taken "
+            "as dry, and so as a little too dense. Supply humidity aloft, or mask those columns.",
+        )
+
+    @cached_property
+    def g(self) -> Operand:  # type: ignore[override]
+        g, source = self.levels.g, self.levels.inputs.find("gravity")
+        if source is None or self.dim not in source.candidate.dims:
+            return g
+        assert isinstance(g, Node)
+        return self.fold(columns.at_or_above, self.log_p, self.profile(g)).trace("y_seen")
+
+    # ---- The ground, and heights
+
+    @cached_property
+    def bottom(self) -> Folded:
+        return self.fold(columns.bottom)
+
+    @cached_property
+    def _ground(self) -> Folded:
+        return self.fold(columns.bottom, q=0.0)
+
+    def if_column(self, x: Operand) -> Node:
+        """x, where there are two levels or more."""
+        return self.call(columns.in_a_column, x, self._ground.last("levels"))
+
+    @cached_property
+    def p_ground(self) -> Node:
+        return self.if_column(self._ground.last("p_ground"))
+
+    @cached_property
+    def log_p_ground(self) -> Node:
+        return self.if_column(self.at_ground(self.log_p))
+
+    def at_ground(self, y: Operand) -> Node:
+        return self.fold(columns.first, masked(y, self.T)).last("value")
 
     @cached_property
     def _height(self) -> Source | None:
         inputs = self.levels.inputs
         return inputs.find("height") or inputs.height_above_ground()
 
-    @cached_property
-    def q(self) -> Node:  # type: ignore[override]
-        if not self._humid:
-            # Only to refine heights that are not given, and never at the cost of levels.
-            found = self.levels.inputs.find(HUMIDITY) if self._height is None else None
-            if found is None or self._dim not in found.candidate.dims:
-                return constant(0.0)
-        return self._gather(self.levels.q, self._screen.q if self._screen else NAN, 0.0)
+    @property
+    def _height_as_given(self) -> Node:
+        assert self._height is not None
+        return self.levels.read(self._height)
 
     @cached_property
-    def g(self) -> Operand:  # type: ignore[override]
-        g = self.levels.g
-        return (
-            g if isinstance(g, float) else self.call(ordering.down_to_ground, self._gather(g, NAN))
-        )
+    def _Tv(self) -> Node:
+        """For the hypsometric equation. Humidity is not read just to check the given heights."""
+        if self._height is None and self.has_humidity:
+            return self.call(properties.virtual_temperature, q=self.q_everywhere)
+        return self.T
 
     @cached_property
-    def Tv(self) -> Node:
-        return self.call(properties.virtual_temperature)
+    def _heights(self) -> Folded:
+        inputs, given = self.levels.inputs, constant(NAN)
+        if self._height is not None:
+            ground: Operand = NAN
+            if self.screen and inputs.find("height"):
+                source = inputs.find("surface_height")
+                ground = NAN if source is None else self.levels.read(source)
+            given = self.profile(self._height_as_given, ground)
+        leeway = _LEEWAY if self.has_pressure else INF
+        heights = self.fold(columns.heights, Tv=self._Tv, given=given, leeway=leeway)
+        if self._height is not None:
+            self.levels.warn_if(
+                self.bind(plausibility.within, heights.last("slips"), 1.0, HUGE),
+                f"Some heights in {self._height.candidate.name!r} contradict the hypsometric "
+                "equation, and were replaced by its own. Check their values and their unit.",
+            )
+        return heights
 
     @cached_property
     def z(self) -> Node:
-        """Height above the lowest level."""
-        given: Operand = NAN
-        if self._height is not None:
-            inputs = self.levels.inputs
-            ground = (
-                inputs.find("surface_height") if self._screen and inputs.find("height") else None
-            )
-            given = self._gather(
-                self.levels.read(self._height), NAN if ground is None else self.levels.read(ground)
-            )
-        return self.call(columns.heights, given=given)
+        """Height above the ground."""
+        return self.if_column(self._heights.trace("z_here"))
 
-    def lowest(self, x: Node) -> Node:
-        return self.call(columns.lowest, x)
+    @cached_property
+    def z_ground(self) -> Node:
+        """The ground's height above sea level."""
+        inputs = self.levels.inputs
+        if inputs.find("height"):
+            return self._heights.last("datum")
+        surface = inputs.find("surface_height") or inputs.require("height")
+        height = self.levels.read(surface)
+        if self._height is not None and not self.screen:
+            return height + self._heights.last("datum")
+        if isinstance(self._ps, Node):
+            Tv, g, gap = (
+                self.at_ground(self._Tv),
+                self.at_ground(self.g),
+                log(self._ps) - self.log_p_ground,
+            )
+            return height + self.call(columns.thickness, Tv, Tv, gap, g, g)
+        if not set(surface.candidate.dims) <= set(inputs.require("pressure").candidate.dims):
+            inputs.require("surface_pressure")  # fixed levels do not start at the ground
+        return height
 
-    def at(self, y: Node, log_p: Node) -> Node:
+    def gradient(self, y: Node) -> Node:
+        """dy/dz at each level."""
+        y = masked(y, self.z)
+        ends = [self.fold(side, self.z, y) for side in (columns.below, columns.above)]
+        around = [end.trace(name) for end in ends for name in ("x_next", "y_next")]
+        z_screen = masked(0.0, self.screen.T) if self.screen else NAN
+        return self.call(columns.gradient, self.z, y, *around, z_screen)
+
+    # ---- Levels and layers
+
+    def at(self, y: Node, log_p: Operand) -> Node:
         """A profile's value at ln p."""
-        return self.call(columns.interpolate, self.log_p, y, log_p)
+        return self.fold(columns.interpolate, self.log_p, y, log_p).last("value")
 
-    def parcel(self, T: Node, p: Node, q: Node) -> Parcel:
-        return Parcel(self, T, p, q, self.lowest(self.g) if isinstance(self.g, Node) else self.g)
-
-    def pressure_or_height(self, name: str, value: object) -> tuple[Node, bool]:
-        """An argument that may be either, in SI, and whether it is a height."""
-        measures = (units.PRESSURE, units.HEIGHT)
-        source = self.levels.inputs.argument(name, value, measures, "100 hPa")
-        self.check_flat(name, source)
-        is_height = source.measure == units.HEIGHT
-        return self.levels.read(source, HEIGHTS if is_height else (0.0, HUGE)), is_height
+    def air_at(self, p: float) -> Parcel:
+        T, q = (self.at(x, log(p)) for x in (self.T, self.q))
+        return Parcel(self, T, masked(p, T), q)
 
     def check_flat(self, name: str, source: Source) -> None:
-        if self._dim in source.candidate.dims:
+        if self.dim in source.candidate.dims:
             raise InputError(
-                f"{name} takes one value for each column, but varies along {self._dim!r}."
+                f"{name} must have one value for each column, but varies along {self.dim!r}."
             )
 
-    def pressure_above(self, depth: object) -> Node:
-        """The pressure at a depth, in Pa or in m, above the lowest level."""
-        node, is_height = self.pressure_or_height("depth", depth)
-        if is_height:
-            return exp(self.call(columns.interpolate, self.z, self.log_p, node))
-        return self.lowest(self.p) - node
+    def level(self, name: str, value: object) -> Level:
+        """An argument that is a pressure or a height."""
+        source = self.levels.inputs.argument(name, value, (units.PRESSURE, units.HEIGHT), "100 hPa")
+        self.check_flat(name, source)
+        return read_level(self.levels, source)
 
-    def mixed_layer(self, depth: object) -> Parcel:
-        """Air with the layer's mass-weighted θ and q, at the lowest level."""
-        top, p = self.pressure_above(depth), self.lowest(self.p)
-        theta = self.call(
-            columns.layer_mean, x=self.call(properties.dry_adiabat, to=self.atm.p0), top=top
+    def layer(self, bottom: object, top: object) -> tuple[Level | None, Level | None]:
+        """The same of a bottom and a top, if they are given."""
+        low, high = (
+            None if value is None else self.level(name, value)
+            for name, value in (("bottom", bottom), ("top", top))
         )
-        T = self.call(properties.dry_adiabat, theta, self.atm.p0, p)
-        return self.parcel(T, masked(p, T), self.call(columns.layer_mean, x=self.q, top=top))
+        if low and high and low.measure == high.measure and None not in (low.value, high.value):
+            assert low.value is not None and high.value is not None
+            if (high.value - low.value) * (1 if low.measure == units.HEIGHT else -1) < 0:
+                raise InputError(f"bottom={bottom!r} lies above top={top!r}. Swap them.")
+        return low, high
+
+    def bounds(self, bottom: object, top: object) -> tuple[Level, Level]:
+        """The same where both are needed."""
+        low, high = self.layer(bottom, top)
+        if low is None or high is None:
+            raise InputError('Give both bottom and top, as in "850 hPa" or "3 km".')
+        return low, high
+
+    def log_p_of(self, level: Level) -> Node:
+        if level.measure == units.HEIGHT:
+            return self.fold(columns.interpolate, self.z, self.log_p, level.node).last("value")
+        self.levels.inputs.require("pressure")
+        if level.measure == units.PRESSURE:
+            return log(level.node)
+        return self.fold(columns.isentrope, log_theta=log(level.node)).last("log_p_found")
+
+    def p_of(self, level: Level) -> Node:
+        return level.node if level.measure == units.PRESSURE else exp(self.log_p_of(level))
+
+    def z_of(self, level: Level) -> Node:
+        return (
+            level.node if level.measure == units.HEIGHT else self.at(self.z, self.log_p_of(level))
+        )
+
+    def pressure_above(self, depth: object) -> Node:
+        """The pressure at a depth, in Pa or in m, above the ground."""
+        level = self.level("depth", depth)
+        return self.p_of(level) if level.measure == units.HEIGHT else self.p_ground - level.node
+
+    def integral(self, y: Node, bottom: Operand, top: Operand) -> Folded:
+        """∫ y dp between two pressures, as far as y reaches."""
+        logs = {"log_bottom": log(bottom), "log_top": log(top)}
+        return self.fold(columns.integral, y=y, p_bottom=bottom, p_top=top, **logs)
+
+    def mean(self, y: Node, bottom: Node, top: Node) -> Node:
+        """By mass, between two pressures. NaN unless y spans them."""
+        found = self.integral(y, bottom, top)
+        reach = found.last("p_first"), found.last("p_last")
+        return self.call(columns.spanned, found.last("total") / (bottom - top), *reach, bottom, top)

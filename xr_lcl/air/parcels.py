@@ -13,7 +13,10 @@ from ..inputs.tables import Data
 from ..physics import cloud_levels, humidity, properties
 from ..physics import processes as physics
 from .air import Air, Changes
+from .level_air import air_of
 from .state import Parcel, State
+
+STATE = ("temperature", "pressure", "specific_humidity")
 
 
 def ascent(start: State, to: Node) -> Parcel:
@@ -37,7 +40,7 @@ def other_air(air: Air, name: str, other: object) -> Air:
 
     def read(request: Request) -> Air:
         inputs = resolve(request.using({"atmosphere": atmosphere}), is_argument=True)
-        second = Air(inputs, Changes(air.atmosphere), air)
+        second = air_of(inputs, Changes(air.atmosphere), air)
         _ = second.T, second.p, second.q
         return second
 

@@ -1,8 +1,9 @@
 """Air as nodes, from which a formula's parameters are filled by their names."""
 
+import dataclasses
 from collections.abc import Callable
 from functools import cached_property
-from typing import overload
+from typing import NamedTuple, overload
 
 from ..engine import reading
 from ..engine.nodes import Argument, Call, Node, Operand, TableOf, log
@@ -10,7 +11,25 @@ from ..errors import InputError
 from ..physics import cloud_levels, humidity, pseudoadiabat, saturation
 from ..physics.atmosphere import Atmosphere, constants, is_earth
 from ..physics.elementary import NAN
-from ..physics.marks import Formula, form
+from ..physics.marks import FOLDS, Formula, form
+
+
+class Folded(NamedTuple):
+    """What a fold leaves, by the names of its state."""
+
+    call: Call
+
+    def last(self, name: str) -> Node:
+        return self.call.results()[form(self.call.formula).parameters.index(name)]
+
+    def from_each_level(self) -> "Folded":
+        """The same fold, started anew at every level."""
+        return Folded(dataclasses.replace(self.call, from_each_level=True))
+
+    def trace(self, name: str) -> Node:
+        """Its value at every level."""
+        formula = self.call.formula
+        return self.call.results()[form(formula).state_size + FOLDS[formula].traced.index(name)]
 
 
 class State:
@@ -24,6 +43,7 @@ class State:
     p: Node
     q: Node
     g: Operand
+    rl: Operand = 0.0
 
     def __init__(self, atmosphere: Atmosphere) -> None:
         self.atmosphere = atmosphere
@@ -31,9 +51,7 @@ class State:
         self.table = TableOf(atmosphere)
 
     @overload
-    def call(
-        self, formula: Callable[..., float | None], *first: Argument, **named: Argument
-    ) -> Node: ...
+    def call(self, formula: Callable[..., float], *first: Argument, **named: Argument) -> Node: ...
 
     @overload
     def call(
@@ -47,9 +65,14 @@ class State:
         call = self.bind(formula, *first, **named)
         return call.results() if form(formula).results > 1 else call
 
+    def fold(self, formula: Formula, *first: Argument, **named: Argument) -> Folded:
+        """A fold over the levels. `first` follow its state, whose parts may be named too."""
+        return Folded(self.bind(formula, *first, **named))
+
     def bind(self, formula: Formula, *first: Argument, **named: Argument) -> Call:
         shape = form(formula)
-        named.update(zip(shape.parameters, first, strict=False))
+        state, rest = shape.parameters[: shape.state_size], shape.parameters[shape.state_size :]
+        named = {n: shape.defaults[n] for n in state} | named | dict(zip(rest, first, strict=False))
         if "g" in shape.defaults and "g" not in named:
             named["g"] = self.gravity_or(shape.defaults["g"])
         return Call(

@@ -17,9 +17,9 @@ from .suspects import HUGE, suspect
 
 
 def checks_of(root: Air, result: Node) -> tuple[Node, ...]:
-    found, read = [], set(sources_of(result))
+    found, read = list(root.checks), set(sources_of(result))
     for air in root.family:
-        if air.changes == Changes() and not air.inputs.is_argument:
+        if type(air) is Air and air.changes == Changes() and not air.inputs.is_argument:
             found += [*_of_humidity(air), *_at_its_pressure(air, result)]
     return tuple(check for check in found if read.issuperset(sources_of(check)))
 

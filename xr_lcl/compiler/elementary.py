@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
-from numba.extending import lower_builtin, type_callable
+from numba.extending import lower_builtin, overload, type_callable
 from numpy.polynomial import Chebyshev, Polynomial
 
 from ..physics import elementary
@@ -116,3 +116,5 @@ _compile_as(elementary.fma, lambda b, x, y, z: _llvm(b, "fmuladd", x, y, z))
 _compile_as(elementary.where, lambda b, condition, x, y: b.select(condition, x, y), conditions=1)
 _compile_as(elementary.at_least, lambda b, x, low: b.select(b.fcmp_ordered("<", x, low), low, x))
 _compile_as(elementary.at_most, lambda b, x, high: b.select(b.fcmp_ordered(">", x, high), high, x))
+overload(elementary.anywhere, inline="always")(lambda condition: lambda condition: condition)
+overload(elementary.is_not, inline="always")(lambda condition: lambda condition: not condition)

@@ -15,7 +15,7 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.untyped_passes import IRProcessing
 from numba.extending import register_jitable
 
-from ..physics.marks import FORMULAS, SCANS, Formula
+from ..physics.marks import FORMULAS, Formula
 from . import elementary  # noqa: F401  # importing it teaches numba those functions
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -55,8 +55,7 @@ def register_formulas() -> None:
     """Teach numba the functions that were marked since the last call."""
     # Reference counting (_nrt) on a table's arrays would be a call inside the loop.
     inline = {"forceinline": True, "_nrt": False, "pipeline_class": _Compiler}
-    for functions, options in ((FORMULAS, inline), (SCANS, {})):
-        for function in functions:
-            if function not in _registered:
-                register_jitable(**OPTIONS, **options)(function)
-                _registered.add(function)
+    for function in FORMULAS:
+        if function not in _registered:
+            register_jitable(**OPTIONS, **inline)(function)
+            _registered.add(function)

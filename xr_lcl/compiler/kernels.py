@@ -1,50 +1,38 @@
-"""Compiles the loop of some formulas, on first use."""
+"""Compiles the loop of some formulas over a block."""
 
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numba
-import numpy as np
 from numba import types
 
-from ..physics.marks import name_of
+from ..physics.marks import ACTIVE, AGAIN, FOLDS, MOST_REPEATS, form, name_of
 from .cache import attach_cache
 from .jit import OPTIONS, register_formulas
 from .sweep import Wiring, sweep
 
-# kernel(count, width, (*reads, *writes)) gives the flags raised. Rows are flat arrays: count
-# values long, or count × width where a scan takes them as profiles.
-Kernel = Callable[[int, int, tuple[Any, ...]], int]
 
-
-class _Compiled(NamedTuple):
-    entry: Kernel
+class Kernel(NamedTuple):
+    # entry(count, first level, number of levels, (*reads, *writes)) gives the flags raised.
+    entry: Callable[[int, int, int, tuple[Any, ...]], int]
     dispatcher: Any  # owns the machine code
 
 
-_compiled: dict[Any, _Compiled] = {}
-_lock = threading.Lock()
+def is_enabled() -> bool:
+    return not numba.config.DISABLE_JIT
 
 
 def most_threads() -> int:
     return int(numba.config.NUMBA_NUM_THREADS)
 
 
-def kernel(wiring: Wiring, values: Sequence[Any], sources: str | None) -> Kernel:
+def kernel(
+    wiring: Wiring, values: Sequence[Any], sources: str | None, on_miss: Callable[[], None]
+) -> Kernel:
     """The loop for these kinds of reads and writes. It computes in the dtype of the writes.
 
     `sources` is a digest of the formulas' code. Without one, the loop is not kept on disk.
     """
-    key = (wiring, *(v.dtype if isinstance(v, np.ndarray) else type(v) for v in values))
-    if key not in _compiled:
-        with _lock:
-            if key not in _compiled:
-                _compiled[key] = _compile(wiring, values, sources)
-    return _compiled[key].entry
-
-
-def _compile(wiring: Wiring, values: Sequence[Any], sources: str | None) -> _Compiled:
     register_formulas()
     kinds = [numba.typeof(value) for value in values]
     # Writable arrays pass as read-only ones, so one loop serves both.
@@ -52,14 +40,38 @@ def _compile(wiring: Wiring, values: Sequence[Any], sources: str | None) -> _Com
         types.Array(kind.dtype, 1, "C", readonly=True) if isinstance(kind, types.Array) else kind
         for kind in kinds[: wiring.reads]
     ]
-    body = sweep(wiring)
-
-    def loop(count: int, width: int, values: tuple[Any, ...]) -> Any:
-        return body(count, width, values)
-
-    signature = (types.intp, types.intp, types.Tuple(kinds))
+    signature = (types.intp, types.intp, types.intp, types.Tuple(kinds))
     names = [name_of(formula) for formula, _ in wiring.calls]
-    rest = repr(([arguments for _, arguments in wiring.calls], wiring.writes, signature))
-    dispatcher = attach_cache(loop, names, rest, sources, nogil=True, **OPTIONS)
+    rest = repr(([arguments for _, arguments in wiring.calls], wiring[2:], signature))
+    dispatcher = attach_cache(
+        _over_levels(wiring), names, rest, sources, on_miss, nogil=True, **OPTIONS
+    )
     # The entry point skips numba's dispatch, which would cost more than a small block does.
-    return _Compiled(dispatcher.compile(signature), dispatcher)
+    return Kernel(dispatcher.compile(signature), dispatcher)
+
+
+def _over_levels(wiring: Wiring) -> Callable[..., int]:
+    body, (first_formula, _) = sweep(wiring), wiring.calls[0]
+
+    def at_points(count: int, first: int, levels: int, values: tuple[Any, ...]) -> int:
+        flags = 0
+        for level in range(first, levels):
+            flags |= body(count, level, values)
+        return flags
+
+    if first_formula not in FOLDS:
+        return at_points
+    downward, shape = FOLDS[first_formula].downward, form(first_formula)
+    may_stop = shape.flags and not shape.traced
+
+    def up_columns(count: int, first: int, levels: int, values: tuple[Any, ...]) -> int:
+        for step in range(first, levels):
+            flags, repeats = AGAIN, 0
+            while flags & AGAIN and repeats < MOST_REPEATS:
+                flags = body(count, levels - 1 - step if downward else step, values)
+                repeats += 1
+            if may_stop and not flags & ACTIVE:
+                break
+        return 0
+
+    return up_columns

@@ -1,11 +1,11 @@
-"""The loop that applies formulas to a block, as a numba intrinsic.
+"""The loop that applies formulas to one level of a block of columns, as a numba intrinsic.
 
 It is written as LLVM so that one piece of code serves any number of formulas, arguments and
-results, and can promise that what it writes overlaps nothing else, without which table look-ups
-would not vectorise.
+results, and can promise that what it writes overlaps nothing else, without which it would not
+vectorise. Points that form no columns are one level.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from llvmlite import ir
@@ -19,35 +19,37 @@ _FLAGS = ir.IntType(32)
 
 
 class Wiring(NamedTuple):
-    """Values are numbered: first those that are read, then each formula's results in turn."""
+    """Values are numbered: first those that are read, then each formula's results in turn.
+
+    A fold is alone in its loop. It reads its state from the first of its writes.
+    """
 
     reads: int
     calls: tuple[tuple[Formula, tuple[int, ...]], ...]
     writes: tuple[int, ...]
+    # For each read and write: whether it varies with the level, and with the column.
+    varies: tuple[tuple[bool, bool], ...]
 
 
 def sweep(wiring: Wiring) -> Any:
-    """`sweep(count, width, (*reads, *writes))`, which returns FLAG_BITS a formula with flags."""
+    """`sweep(count, level, (*reads, *writes))`, which returns FLAG_BITS a formula with flags."""
 
     @intrinsic
-    def run(typing_context: Any, count: Any, width: Any, values: Any) -> Any:
-        return types.int32(count, width, values), _Loop(wiring, typing_context, list(values)).emit
+    def run(typing_context: Any, count: Any, level: Any, values: Any) -> Any:
+        return types.int32(count, level, values), _Loop(wiring, typing_context, list(values)).emit
 
     return run
 
 
 class _Loop:
     def __init__(self, wiring: Wiring, typing_context: Any, kinds: list[Any]) -> None:
-        self.wiring, self.kinds = wiring, kinds
-        self.real = kinds[-1].dtype
-        self.profile = types.Array(self.real, 1, "C")
+        self.wiring, self.kinds, self.real = wiring, kinds, kinds[-1].dtype
         self.calls = []
         for formula, arguments in wiring.calls:
-            shape = form(formula)
             passed = [
-                self.profile if whole else kinds[k] if self._is_constant(k) else self.real
-                for k, whole in zip(arguments, shape.profiles, strict=True)
-            ] + [self.profile] * shape.fills
+                types.NamedUniTuple(self.real, len(s._fields), s) for s in form(formula).states
+            ]
+            passed += [kinds[k] if self._is_constant(k) else self.real for k in arguments]
             function = typing_context.resolve_value_type(formula)
             self.calls.append((function, function.get_call_type(typing_context, tuple(passed), {})))
 
@@ -55,72 +57,64 @@ class _Loop:
         return k < self.wiring.reads and not isinstance(self.kinds[k], types.Array)
 
     def emit(self, context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        items = [
-            context.make_array(kind)(context, builder, item).data
-            if isinstance(kind, types.Array)
-            else item
-            for kind, item in zip(self.kinds, cgutils.unpack_tuple(builder, args[2]), strict=True)
-        ]
-        operands = [*args[:2], *items]
+        count, level, values = args
+        items = []
+        for kind, item, (by_level, by_column) in zip(
+            self.kinds, cgutils.unpack_tuple(builder, values), self.wiring.varies, strict=True
+        ):
+            if isinstance(kind, types.Array):
+                item = context.make_array(kind)(context, builder, item).data
+                if by_level:
+                    item = builder.gep(item, [builder.mul(level, count) if by_column else level])
+            items.append(item)
         # Only a function's parameters can be noalias. This one follows numba's convention,
         # since the calls inside it check for errors in that way.
         own = context.call_conv.get_function_type(types.int32, [])
-        kind = ir.FunctionType(own.return_type, [*own.args, *(o.type for o in operands)])
+        kind = ir.FunctionType(own.return_type, [*own.args, *(o.type for o in (count, *items))])
         inner = ir.Function(builder.module, kind, "sweep")
         inner.linkage = "internal"
-        count, width, *items = inner.args[len(own.args) :]
-        for written in items[self.wiring.reads :]:
+        length, *rows = inner.args[len(own.args) :]
+        for written in rows[self.wiring.reads :]:
             written.add_attribute("noalias")
         inside = ir.IRBuilder(inner.append_basic_block())
         flags = cgutils.alloca_once_value(inside, _FLAGS(0))
-        with cgutils.for_range(inside, count) as loop:
-            raised = self._point(context, inside, loop.index, width, items)
+        with cgutils.for_range(inside, length) as loop:
+            raised = self._point(context, inside, loop.index, rows)
             inside.store(inside.or_(inside.load(flags), raised), flags)
-        if not form(self.wiring.calls[0][0]).is_scan:
-            _interleave(inside.module, loop)
+        _interleave(inside.module, loop)
         context.call_conv.return_value(inside, inside.load(flags))
 
         result = cgutils.alloca_once(builder, _FLAGS)
-        status = builder.call(inner, [result, builder.function.args[1], *operands])
+        status = builder.call(inner, [result, builder.function.args[1], count, *items])
         with cgutils.if_unlikely(builder, builder.icmp_signed("!=", status, status.type(0))):
             builder.ret(status)
         return builder.load(result)
 
-    def _point(
-        self, context: Any, builder: Any, index: Any, width: Any, items: Sequence[Any]
-    ) -> Any:
-        """Emit the work on one point or column, and give its flags."""
+    def _point(self, context: Any, builder: Any, index: Any, rows: Sequence[Any]) -> Any:
+        """Emit the work on one point, and give its flags."""
 
-        def column(data: Any) -> Any:
-            array = context.make_array(self.profile)(context, builder)
-            size = context.get_constant(types.intp, self.real.bitwidth // 8)
-            start = builder.gep(data, [builder.mul(index, width)])
-            context.populate_array(
-                array, data=start, shape=[width], strides=[size], itemsize=size, meminfo=None
-            )
-            return array._getvalue()
+        def load(k: int) -> Any:
+            address = builder.gep(rows[k], [index]) if self.wiring.varies[k][1] else rows[k]
+            return context.cast(builder, builder.load(address), self.kinds[k].dtype, self.real)
 
-        def argument(k: int, kind: Any) -> Any:
-            if k >= reads:
-                return made[k - reads]
-            if self._is_constant(k):
-                return items[k]
-            if kind == self.profile:
-                return column(items[k])
-            return context.cast(
-                builder, builder.load(builder.gep(items[k], [index])), self.kinds[k].dtype, kind
-            )
+        def argument(k: int) -> Any:
+            return made[k - reads] if k >= reads else rows[k] if self._is_constant(k) else load(k)
 
         reads, flags, shift = self.wiring.reads, _FLAGS(0), 0
         made: list[Any] = []
         for (formula, arguments), (function, signature) in zip(
             self.wiring.calls, self.calls, strict=True
         ):
-            passed = [argument(k, kind) for k, kind in zip(arguments, signature.args, strict=False)]
+            shape = form(formula)
+            parts = map(load, range(reads, reads + shape.state_size))
+            passed = [
+                context.make_tuple(builder, kind, [next(parts) for _ in kind])
+                for kind in signature.args[: len(shape.states)]
+            ]
             apply = context.get_function(function, signature)
-            returned = apply(builder, passed + ([column(items[-1])] if form(formula).fills else []))
+            returned = apply(builder, passed + list(map(argument, arguments)))
             context.add_linking_libs(getattr(apply, "libs", ()))
-            for value, kind in _unpack(builder, returned, signature.return_type):
+            for value, kind in _flattened(builder, returned, signature.return_type):
                 if isinstance(kind, types.Float):
                     made.append(context.cast(builder, value, kind, self.real))
                 else:
@@ -128,16 +122,18 @@ class _Loop:
                         context.cast(builder, value, kind, types.int32), _FLAGS(shift)
                     )
                     flags, shift = builder.or_(flags, raised), shift + FLAG_BITS
-        for k, data in zip(self.wiring.writes, items[reads:], strict=True):
-            if made:  # else it is a scan, which has filled its own
-                builder.store(made[k - reads], builder.gep(data, [index]))
+            made += [made[k] for k in shape.traced]
+        for k, row in zip(self.wiring.writes, rows[reads:], strict=True):
+            builder.store(made[k - reads], builder.gep(row, [index]))
         return flags
 
 
-def _unpack(builder: Any, value: Any, kind: Any) -> list[tuple[Any, Any]]:
-    if isinstance(kind, types.BaseTuple):
-        return list(zip(cgutils.unpack_tuple(builder, value), kind, strict=True))
-    return [] if kind == types.none else [(value, kind)]
+def _flattened(builder: Any, value: Any, kind: Any) -> Iterator[tuple[Any, Any]]:
+    if not isinstance(kind, types.BaseTuple):
+        yield value, kind
+        return
+    for part, inner in zip(cgutils.unpack_tuple(builder, value), kind, strict=True):
+        yield from _flattened(builder, part, inner)
 
 
 class _LoopName(ir.MDValue):

@@ -1,6 +1,6 @@
 """The formulas behind the arithmetic of nodes."""
 
-from ..physics.elementary import NAN, at_least, exp, sqrt, where
+from ..physics.elementary import NAN, at_least, at_most, exp, sqrt, where
 from ..physics.marks import formula
 from ..physics.saturation import log_or_dry
 
@@ -48,6 +48,26 @@ def quadrature(x: float, y: float) -> float:
 @formula
 def masked(x: float, like: float) -> float:
     return where(like == like, x, NAN)
+
+
+@formula
+def otherwise(x: float, y: float) -> float:
+    return where(x == x, x, y)
+
+
+@formula
+def least(x: float, y: float) -> float:
+    return at_most(x, y)
+
+
+@formula
+def if_over(x: float, y: float, limit: float) -> float:
+    return where(y > limit, x, NAN)
+
+
+@formula
+def if_equal(x: float, one: float, other: float) -> float:
+    return where(one == other, x, 0.0)
 
 
 @formula

@@ -11,9 +11,10 @@ import numpy as np
 import xarray as xr
 from dask.base import tokenize
 
-from .blocks import Array, run
+from .blocks import run
 from .checks import warn_from_task
 from .program import Program
+from .workspace import Array
 
 Chunks = dict[Hashable, tuple[int, ...]]
 
@@ -38,12 +39,25 @@ def run_lazily(
     variables: Sequence[xr.Variable],
     sizes: Mapping[Hashable, int],
     vertical: Hashable | None,
+    added: Sequence[Hashable],
 ) -> list[da.Array]:
-    """The outputs as dask arrays, with `vertical` last, chunked as the first input that is."""
+    """The outputs as dask arrays, with `vertical` last, chunked as the first input that is.
+
+    The `added` dimensions, which an argument brought, are cut so that no chunk outgrows an input's.
+    """
     wanted: Chunks = {dim: (size,) for dim, size in sizes.items()}
     for variable in reversed(variables):
         wanted.update(variable.chunksizes)
-    chunks = wanted if vertical is None else _whole_columns(wanted, vertical)
+    own = {dim: lengths for dim, lengths in wanted.items() if dim not in added}
+    chunks = own if vertical is None else _whole_columns(own, vertical)
+    room = (
+        1
+        if any(program.row(slot).on_levels for slot in program.outputs)
+        else sizes.get(vertical, 1)
+    )
+    for dim in added:
+        chunks[dim] = wanted[dim] = _cut(wanted[dim], room)
+        room = max(room // max(*wanted[dim], 1), 1)
     across = tuple(dim for dim in sizes if dim != vertical)
     axis = {dim: k for k, dim in enumerate((*across, vertical))}
 
@@ -88,11 +102,13 @@ def _whole_columns(chunks: Chunks, vertical: Hashable) -> Chunks:
     for dim, lengths in chunks.items():
         size = math.prod(map(max, result.values()))
         if size > budget and dim != vertical:
-            most = max(max(lengths) * budget // size, 1)
-            result[dim] = tuple(
-                min(most, length - start) for length in lengths for start in range(0, length, most)
-            )
+            result[dim] = _cut(lengths, max(max(lengths) * budget // size, 1))
     return result
+
+
+def _cut(lengths: tuple[int, ...], most: int) -> tuple[int, ...]:
+    cut = (min(most, length - start) for length in lengths for start in range(0, length, most))
+    return tuple(cut) or lengths
 
 
 class _Verifier:

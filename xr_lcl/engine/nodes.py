@@ -1,7 +1,8 @@
 """A field as a small graph of formulas over inputs. Building one computes nothing."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from ..inputs.choice.sources import Source
 from ..physics.atmosphere import Atmosphere, Constants, Phase
@@ -65,14 +66,23 @@ class Input(Node):
 class Call(Node):
     """One result of a formula."""
 
-    formula: Formula
+    formula: Callable[..., Any]  # a Formula, or one of `ordering.ARRANGEMENTS`
     arguments: tuple[Argument, ...]
     watch: Watch | None = None
     index: int = 0
+    from_each_level: bool = False  # for a fold: whether it starts anew at every level
 
     def results(self) -> tuple[Node, ...]:
         """All the results of the same call."""
         return tuple(dataclasses.replace(self, index=k) for k in range(form(self.formula).results))
+
+
+class Counter(Node):
+    """A number that the engine supplies."""
+
+
+LEVEL = Counter()  # each level's own, from 1; 0 is that of the 2 m air
+PROBED = Counter()  # the level that is being disturbed, in a field that sums over all of them
 
 
 def constant(x: float) -> Node:
@@ -95,6 +105,21 @@ def positive_part(x: Operand) -> Node:
 def masked(x: Operand, like: Operand) -> Node:
     """x, with the gaps of another field."""
     return Call(arithmetic.masked, (x, like))
+
+
+def otherwise(x: Operand, y: Operand) -> Node:
+    """x, with y in its gaps."""
+    return Call(arithmetic.otherwise, (x, y))
+
+
+def least(x: Operand, y: Operand) -> Node:
+    """x, lowered to y. A gap in y is no bound."""
+    return Call(arithmetic.least, (x, y))
+
+
+def if_over(x: Operand, y: Operand, limit: Operand) -> Node:
+    """x where y is over a limit, and else a gap."""
+    return Call(arithmetic.if_over, (x, y, limit))
 
 
 def alongside(x: Operand, like: Operand) -> Node:

@@ -1,107 +1,107 @@
-"""Puts a column's levels in order, and back again."""
+"""Puts the levels of a block of columns in order from the ground up, and back again.
+
+These take whole blocks, of levels by columns, and run in NumPy. Levels that are in order cost
+nothing. Level 0 is spare, for the 2 m air. Levels that lack data stay as gaps.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..physics.atmosphere import Constants
-from ..physics.elementary import NAN, exp
-from ..physics.marks import Profile, formula, scan
+from ..physics.elementary import NAN, exp, where
+from ..physics.marks import formula
 
-_TRACE_OF_VAPOR = 20.0  # K below the triple point; on Earth Tv - T is then under 0.4 K
+Block = NDArray[np.float64]
+# Where each level goes, or -1; the same for all columns if it has one dimension; None if it stays.
+Places = NDArray[np.intp] | None
+
+SEVERAL_SOUNDINGS = 1
+
+_TURN = 0.05  # in ln p, about 400 m: a balloon that falls less than this has not turned round
 
 
 @formula
-def stand_in_pressure(z: float, atm: Constants) -> float:
-    """Orders the levels of a column that has only heights. The scale height is immaterial."""
-    return atm.p0 * exp(-z / 8000.0)
+def stand_in_pressure(z: float) -> float:
+    """Orders the levels of a column that has only heights. The scale is immaterial."""
+    return 1e5 * exp(-z / 8000.0)
 
 
-@scan
-def order(
-    p: Profile, T: Profile, q: Profile, ps: float, surface: float, atm: Constants, out: Profile
-) -> None:
-    """Each level's place in the ordered column, or -1 if it is missing or under the ground.
+@formula
+def above_ground(
+    x: float, p: float, ps: float, at_screen: float, screen_T: float, level: float
+) -> float:
+    """x, less the levels under the ground, and with the 2 m air at level 0 where there is any."""
+    has_screen = screen_T == screen_T
+    is_above = (p < ps) | ((p == ps) & (screen_T != screen_T))
+    return where(level == 0.0, where(has_screen, at_screen, NAN), where(is_above, x, NAN))
 
-    Levels of equal pressure share a place. Where `surface` is a number there is 2 m air: it
-    takes place 0, and the spare last level records that. Cold levels above the highest
-    humidity are kept, as sondes often stop reporting it there.
+
+def order(p: Block, is_series: float) -> tuple[Places, int]:
+    """Each level's place. Levels of equal pressure share one.
+
+    A series in time, or a table, may hold a descent, which gets no place, or several soundings,
+    of which none does.
     """
-    has_surface = surface == surface
-    if has_surface:
-        ps = np.nextafter(ps, 0.0)
-    highest_humid = np.inf
-    for k in range(p.size):
-        if q[k] == q[k] and T[k] == T[k] and p[k] < highest_humid:
-            highest_humid = p[k]
-    if highest_humid == np.inf:
-        highest_humid = 0.0
-    levels, count = np.empty(p.size, np.uintp), 0
-    for k in range(p.size):
-        aloft = (p[k] < highest_humid) & (T[k] < atm.liquid.Ttrip - _TRACE_OF_VAPOR)
-        out[k], levels[count] = -1.0, k
-        count += (p[k] <= ps) & (T[k] == T[k]) & ((q[k] == q[k]) | aloft)
-    levels = levels[:count]
-    if count > 1 and p[levels[0]] < p[levels[-1]]:
-        for k in range(count // 2):
-            levels[k], levels[count - 1 - k] = levels[count - 1 - k], levels[k]
-    _sort_upward(levels, p)
-    place, below = -1, np.inf
-    if has_surface:
-        place, out[-1] = 0, 0.0
-    for k in range(count):
-        place += p[levels[k]] < below
-        out[levels[k]], below = place, p[levels[k]]
+    levels = p[1:]
+    for is_upward, upward in ((True, levels), (False, levels[::-1])):
+        if (upward[1:] < upward[:-1]).all() or _is_ordered(upward).all():
+            return None if is_upward else np.r_[0, len(levels) : 0 : -1], 0
+    levels, flags = levels.copy(), 0
+    if is_series:
+        for k in np.flatnonzero(~(_is_ordered(levels) | _is_ordered(levels[::-1]))):
+            flags |= _keep_ascent(levels[:, k])
+    index = np.argsort(-levels, axis=0, kind="stable")
+    ordered = np.take_along_axis(levels, index, axis=0)
+    rank = np.cumsum(np.r_[np.ones_like(ordered[:1]), ordered[1:] != ordered[:-1]], axis=0)
+    places = np.full(p.shape, -1, np.intp)
+    np.put_along_axis(places[1:], index, np.where(np.isnan(ordered), -1, rank), axis=0)
+    return places, flags
 
 
-@scan
-def _sort_upward(levels: NDArray[np.uintp], p: Profile) -> None:
-    """Shell's sort, skipped for levels that are in order. numba's own takes seconds to compile."""
-    gap = 0
-    for k in range(1, levels.size):
-        if p[levels[k]] > p[levels[k - 1]]:
-            gap = levels.size
-    while gap > 1:
-        gap = max(gap * 5 // 11, 1)
-        for start in range(gap, levels.size):
-            moving, k = levels[start], start
-            while k >= gap and p[levels[k - gap]] < p[moving]:
-                levels[k] = levels[k - gap]
-                k -= gap
-            levels[k] = moving
+def _is_ordered(p: Block) -> NDArray[np.bool_]:
+    """For each column, whether the pressure falls at every level that has one."""
+    if (p[1:2] > p[:1]).all() and p[1:].size:
+        return np.zeros(p.shape[1], bool)
+    return np.asarray(~(p[1:] >= np.fmin.accumulate(p[:-1], axis=0)).any(axis=0))
 
 
-@scan
-def gather(place: Profile, x: Profile, surface: float, missing: float, out: Profile) -> None:
+def _keep_ascent(p: Block) -> int:
+    """Blank out all but the ascent of one column; or all of it, if it has more than one."""
+    rows = np.flatnonzero(p > 0)
+    height = -np.log(p[rows])
+    turns, rising = [0], None  # the ends of the legs, and the way that the last one goes
+    low = high = 0
+    for k, z in enumerate(height.tolist()):
+        low, high = k if z < height[low] else low, k if z > height[high] else high
+        if rising is not True and z > height[low] + _TURN:
+            turns += [low] * (rising is False)
+            rising, high = True, k
+        elif rising is not False and z < height[high] - _TURN:
+            turns += [high] * (rising is True)
+            rising, low = False, k
+    if len(turns) == 2:
+        p[rows[: turns[1]] if rising else rows[turns[1] + 1 :]] = NAN
+    elif len(turns) > 2:
+        p[:] = NAN
+    return SEVERAL_SOUNDINGS * (len(turns) > 2)
+
+
+def gather(places: Places, x: Block) -> Block:
     """x in the ordered column, averaged where levels share a place."""
-    for k in range(x.size):
-        out[k] = NAN
-    placed, top = 0, -1.0
-    for k in range(x.size - 1):
-        if place[k] >= 0.0:
-            out[np.uintp(np.intp(place[k]))] = x[k] if x[k] == x[k] else missing
-            placed, top = placed + 1, max(top, place[k])
-    if place[-1] == 0.0:
-        placed, out[0] = placed + 1, surface if surface == surface else missing
-    if placed > top + 1.0:
-        total, count = np.zeros(x.size), np.zeros(x.size)
-        for k in range(x.size - 1):
-            if place[k] >= 0.0 and x[k] == x[k]:
-                total[int(place[k])] += x[k]
-                count[int(place[k])] += 1.0
-        for i in range(x.size):
-            if count[i] > 1.0:
-                out[i] = total[i] / count[i]
+    if places is None or places.ndim == 1:
+        return x if places is None else x[places]
+    places, x = np.broadcast_arrays(places, x)
+    is_given = (places >= 0) & (x == x)
+    flat = (places * x.shape[1] + np.arange(x.shape[1]))[is_given]
+    total, count = (np.bincount(flat, weights, x.size) for weights in (x[is_given], None))
+    return (total / count).reshape(x.shape)
 
 
-@scan
-def scatter(place: Profile, x: Profile, out: Profile) -> None:
-    """An ordered Profile, back on the levels as they came."""
-    for k in range(x.size):
-        out[k] = x[int(place[k])] if place[k] >= 0.0 else NAN
+def scatter(places: Places, x: Block) -> Block:
+    """An ordered profile, back on the levels as they came."""
+    if places is None or places.ndim == 1:
+        return gather(places, x)
+    places, x = np.broadcast_arrays(places, x)
+    return np.where(places >= 0, np.take_along_axis(x, places, axis=0), NAN)
 
 
-@scan
-def down_to_ground(x: Profile, out: Profile) -> None:
-    """x, with its second level standing in for a missing first."""
-    for k in range(x.size):
-        out[k] = x[1] if k == 0 and x[0] != x[0] else x[k]
+ARRANGEMENTS = (order, gather, scatter)

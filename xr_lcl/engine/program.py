@@ -1,40 +1,41 @@
 """Flattens a graph of nodes into loops, so that what fields share is computed once."""
 
 import dataclasses
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..inputs.choice.sources import Source
-from ..physics.marks import FLAG_BITS, Formula, form, name_of
+from ..physics.marks import FLAG_BITS, FOLDS, LOOKUPS, form, name_of
 from ..physics.pseudoadiabat import Pseudoadiabats
 from .checks import Watch
-from .nodes import Argument, Call, Constant, Input, Node, sources_of
+from .fingerprints import fingerprint
+from .nodes import LEVEL, Argument, Call, Constant, Counter, Input, Node, sources_of
+from .ordering import ARRANGEMENTS
 
 _MOST_FUSED = 12  # formulas in a loop; more take long to compile and spill their registers
 _MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32
 
 
 class Row(NamedTuple):
-    """A block of values: one for each point or column, or one for each level of each column."""
+    """A block of values. Points that form no columns count as columns without levels."""
 
     dtype: str
     on_levels: bool
+    on_columns: bool = True  # false for what is the same in all, as pressure levels are
 
 
 Slot = Row | Constant
-Value = (
-    NDArray[np.floating] | np.floating | Constant | Pseudoadiabats
-)  # what a slot holds as it runs
+Value = NDArray[np.floating] | np.floating | Constant | Pseudoadiabats  # in a slot, as it runs
 
 
 class Operation(NamedTuple):
-    """A formula between slots. With none, it copies a column's value to each of its levels."""
+    """A formula between slots."""
 
-    formula: Formula | None
+    formula: Callable[..., Any]
     arguments: tuple[int, ...]
     results: tuple[int, ...]
     watch: Watch | None = None
@@ -42,7 +43,11 @@ class Operation(NamedTuple):
 
     @property
     def flags(self) -> bool:
-        return self.formula is not None and form(self.formula).flags
+        return form(self.formula).flags and self.formula not in FOLDS
+
+    @property
+    def is_pointwise(self) -> bool:
+        return self.formula not in FOLDS and self.formula not in ARRANGEMENTS
 
 
 class Step(NamedTuple):
@@ -61,6 +66,10 @@ class Program:
     steps: list[Step]
     outputs: list[int]
     dtype: str  # of the outputs
+    is_compiled: bool
+    level: int | None  # the slot of LEVEL
+    # That of PROBED. If there is one, each output is the root of its sum over the levels probed.
+    probed: int | None
 
     def row(self, slot: int) -> Row:
         content = self.slots[slot]
@@ -69,12 +78,10 @@ class Program:
 
     def describe(self) -> str:
         """Text that is equal for equal programs, in any process."""
-        operations = [
-            (o.formula and name_of(o.formula), o[1:])
-            for step in self.steps
-            for o in step.operations
-        ]
-        return repr((self.slots, operations, self.outputs, self.dtype))
+        operations = [o for step in self.steps for o in step.operations]
+        code = fingerprint(*(o.formula for o in operations))
+        wiring = [(name_of(o.formula), o[1:]) for o in operations]
+        return repr((self.slots, wiring, code, self.outputs, self.dtype, self.is_compiled))
 
 
 def assemble(
@@ -82,44 +89,47 @@ def assemble(
     inputs: Sequence[tuple[Source, Row]],
     dtype: str,
     *,
-    fuse: bool,
+    is_compiled: bool,
     checks: Sequence[tuple[Node, str]] = (),
 ) -> Program:
     """The program for some nodes, each worked out in the dtype that is paired with it.
 
-    Unfused, each formula has its own loop, which all fields share, so little is compiled. Fused,
-    formulas share loops, which run faster. The results are the same to the bit. `checks` are
-    run for their flags alone.
+    Compiled formulas share loops. `checks` are run for their flags alone.
     """
     assembler = _Assembler(inputs)
     for node, precision in checks:
         assembler.slot(node, precision)
     slots = [assembler.slot(node, precision) for node, precision in outputs]
     operations = assembler.operations
-    if fuse:
-        steps = _steps(_groups(operations, assembler.slots), slots)
-    else:
-        steps = [Step((o,), o.arguments, o.results) for o in operations]
-    return Program(assembler.slots, steps, slots, dtype)
+    groups = _groups(operations, assembler.slots) if is_compiled else [[o] for o in operations]
+    level = assembler.counters.pop(LEVEL, None)
+    probed = next(iter(assembler.counters.values()), None)
+    return Program(assembler.slots, _steps(groups, slots), slots, dtype, is_compiled, level, probed)
 
 
 def _groups(operations: list[Operation], slots: list[Slot]) -> list[list[Operation]]:
-    """Runs of pointwise formulas on the same kind of Row."""
+    """Loops of pointwise formulas on one kind of Row. A formula joins the last that it can."""
     groups: list[list[Operation]] = []
-    previous = None
+    made_in: dict[int, int] = {}
     for operation in operations:
-        pointwise = operation.formula is not None and not form(operation.formula).is_scan
-        kind = slots[operation.results[0]] if pointwise else None
-        if (
-            kind is None
-            or kind != previous
-            or len(groups[-1]) == _MOST_FUSED
-            or sum(o.flags for o in (*groups[-1], operation)) > _MOST_WATCHED
-        ):
+        earliest = max((made_in.get(slot, 0) for slot in operation.arguments), default=0)
+        fitting = (
+            k for k in reversed(range(earliest, len(groups))) if _fits(operation, groups[k], slots)
+        )
+        if (k := next(fitting, len(groups))) == len(groups):
             groups.append([])
-        groups[-1].append(operation)
-        previous = kind
+        groups[k].append(operation)
+        made_in.update(dict.fromkeys(operation.results, k))
     return groups
+
+
+def _fits(operation: Operation, group: list[Operation], slots: list[Slot]) -> bool:
+    return (
+        all(o.is_pointwise and o.formula not in LOOKUPS for o in (operation, group[0]))
+        and slots[operation.results[0]] == slots[group[0].results[0]]
+        and len(group) < _MOST_FUSED
+        and sum(o.flags for o in (*group, operation)) <= _MOST_WATCHED
+    )
 
 
 def _steps(groups: list[list[Operation]], outputs: list[int]) -> list[Step]:
@@ -127,12 +137,11 @@ def _steps(groups: list[list[Operation]], outputs: list[int]) -> list[Step]:
     wanted = set(outputs)
     for group in reversed(groups):
         made = [slot for operation in group for slot in operation.results]
-        reads = dict.fromkeys(
-            s for operation in group for s in operation.arguments if s not in made
-        )
-        writes = made if len(group) == 1 else [slot for slot in made if slot in wanted] or made
-        steps.append(Step(tuple(group), tuple(reads), tuple(writes)))
-        wanted.update(reads)
+        passed = [s for o in group for s in o.arguments[form(o.formula).state_size :]]
+        reads = dict.fromkeys(slot for slot in passed if slot not in made)
+        writes = [slot for slot in made if slot in wanted] if group[0].is_pointwise else made
+        steps.append(Step(tuple(group), tuple(reads), tuple(writes or made[-1:])))
+        wanted.update(slot for o in group for slot in o.arguments if slot not in made)
     return steps[::-1]
 
 
@@ -140,67 +149,70 @@ class _Assembler:
     def __init__(self, inputs: Collection[tuple[Source, Row]]) -> None:
         self.slots: list[Slot] = [row for _, row in inputs]
         self.operations: list[Operation] = []
+        self.counters: dict[Counter, int] = {}
         self._inputs = {id(source): slot for slot, (source, _) in enumerate(inputs)}
-        self._calls: dict[tuple[Formula, int, str], tuple[int, ...]] = {}
-        self._constants: dict[tuple[type, Constant], int] = {}
-        self._operations: dict[tuple[Formula | None, tuple[int, ...], Row], int] = {}
+        self._calls: dict[tuple[object, int, str], tuple[int, ...]] = {}
+        self._constants: dict[tuple[type, str], int] = {}
+        self._operations: dict[tuple[object, tuple[int, ...], Row], int] = {}
 
     def slot(self, node: Argument, precision: str) -> int:
         if isinstance(node, Input):
             return self._inputs[id(node.source)]
+        if isinstance(node, Counter):
+            if node not in self.counters:
+                self.counters[node] = self._new(Row("float64", node is LEVEL, node is not LEVEL))
+            return self.counters[node]
         if isinstance(node, Call):
             key = (node.formula, id(node.arguments), precision)
             if key not in self._calls:
                 self._calls[key] = self._call(node, precision)
             return self._calls[key][node.index]
         assert not isinstance(node, Node)
-        if (type(node), node) not in self._constants:
-            self._constants[type(node), node] = self._new(node)
-        return self._constants[type(node), node]
+        constant = type(node), repr(node)  # by which a NaN equals itself
+        if constant not in self._constants:
+            self._constants[constant] = self._new(node)
+        return self._constants[constant]
 
     def _call(self, call: Call, precision: str) -> tuple[int, ...]:
         shape = form(call.formula)
-        arguments = [self.slot(argument, precision) for argument in call.arguments]
-        if shape.is_scan:
-            on_levels, wanted = shape.fills, shape.profiles
-            for argument, slot, whole in zip(call.arguments, arguments, wanted, strict=True):
-                if self._on_levels(slot) and not whole:
-                    raise InputError(
-                        f"{sources_of(argument)[0].candidate.name!r} must have one value for each "
-                        "column, but varies along the vertical dimension. Select one level of it."
-                    )
-        else:
-            on_levels = any(map(self._on_levels, arguments))
-            wanted = tuple(on_levels and isinstance(self.slots[a], Row) for a in arguments)
-        slots = tuple(self._spread(a) if w else a for a, w in zip(arguments, wanted, strict=True))
-        k = self._operation(call.formula, slots, shape.results, Row(precision, on_levels))
+        slots = tuple(self.slot(argument, precision) for argument in call.arguments)
+        rows = [row for slot in slots if isinstance(row := self.slots[slot], Row)]
+        on_levels = any(row.on_levels for row in rows)
+        row = Row(precision, on_levels, not on_levels or any(row.on_columns for row in rows))
+        if shape.states:
+            row = Row(precision, call.from_each_level)
+            self._check_flat(call, slots)
+        elif call.formula in ARRANGEMENTS:
+            row = row._replace(on_levels=True)
+        if (key := (call.formula, slots, row)) not in self._operations:
+            self._operations[key] = len(self.operations)
+            kinds = [row] * (shape.results - len(shape.traced)) + [Row(precision, True)] * len(
+                shape.traced
+            )
+            self.operations.append(Operation(call.formula, slots, tuple(map(self._new, kinds))))
+        k = self._operations[key]
         if call.watch is not None:
             label = call.watch.suspect and call.watch.suspect.label
             named = (self._inputs[id(s)] for s in sources_of(call) if s.candidate.name == label)
-            self.operations[k] = self.operations[k]._replace(
-                watch=call.watch, suspect=next(named, None)
-            )
+            suspect = next(named, None) if label else None
+            self.operations[k] = self.operations[k]._replace(watch=call.watch, suspect=suspect)
         return self.operations[k].results
 
-    def _spread(self, slot: int) -> int:
-        if self._on_levels(slot):
-            return slot
-        return self.operations[self._operation(None, (slot,), 1, Row("float64", True))].results[0]
-
-    def _operation(
-        self, formula: Formula | None, slots: tuple[int, ...], count: int, row: Row
-    ) -> int:
-        key = (formula, slots, row)
-        if key not in self._operations:
-            self._operations[key] = len(self.operations)
-            results = tuple(self._new(row) for _ in range(count))
-            self.operations.append(Operation(formula, slots, results))
-        return self._operations[key]
+    def _check_flat(self, call: Call, slots: tuple[int, ...]) -> None:
+        for argument, slot, walked in zip(
+            call.arguments, slots, form(call.formula).walked, strict=True
+        ):
+            content = self.slots[slot]
+            if (
+                isinstance(content, Row)
+                and content.on_levels
+                and not (walked or call.from_each_level)
+            ):
+                raise InputError(
+                    f"{sources_of(argument)[0].candidate.name!r} must have one value for each "
+                    "column, but varies along the vertical dimension. Select one level of it."
+                )
 
     def _new(self, content: Slot) -> int:
         self.slots.append(content)
         return len(self.slots) - 1
-
-    def _on_levels(self, slot: int) -> bool:
-        content = self.slots[slot]
-        return isinstance(content, Row) and content.on_levels

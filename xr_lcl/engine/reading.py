@@ -55,9 +55,8 @@ def checked_within(
     """A value outside the range that its file declares valid is missing."""
     x, flags = checked(value, conversion)
     invalid = (value < least) | (value > most)
-    flags = flags * (not invalid) | (x == x) * (
-        DECLARED_INVALID * invalid + DECLARED_VALID * (not invalid)
-    )
+    is_valid = (value >= least) & (value <= most)
+    flags = flags * is_valid | (x == x) * (DECLARED_INVALID * invalid + DECLARED_VALID * is_valid)
     return where(invalid, NAN, x), flags
 
 
@@ -65,11 +64,11 @@ def checked_within(
 def _vapor(
     e: float, q: float, log_e: float, log_rh: float, p: float, flags: int, atm: Constants
 ) -> Vapor:
-    flags |= BOILING * (e >= p)
+    flags = flags | BOILING * (e >= p)
     keep = where(flags != 0, NAN, 1.0)
-    low = not p < 0.5 * atm.p0
+    low = (p >= 0.5 * atm.p0) | (p != p)
     parched = (log_rh < _LOG_PARCHED) & (log_rh > NEARLY_DRY)
-    flags |= PARCHED * (low & parched) | NOT_PARCHED * (low & (log_rh >= _LOG_PARCHED))
+    flags = flags | PARCHED * (low & parched) | NOT_PARCHED * (low & (log_rh >= _LOG_PARCHED))
     return e * keep, q * keep, log_e * keep, log_rh * keep, flags
 
 

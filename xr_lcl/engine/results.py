@@ -2,22 +2,27 @@
 
 import dataclasses
 import math
+import os
+import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ..errors import InputError
 from ..inputs.choice.align import Frame, align
+from ..inputs.choice.columns import Vertical
 from ..inputs.choice.sources import Source
 from .blocks import Array, run
 from .checks import warn
 from .nodes import Node, sources_of
-from .program import Row, assemble
+from .program import Program, Row, assemble
 
 Attribute = str | range | Array
 
-_WORTH_FUSING = 500_000  # values; fewer take milliseconds either way, and fusing compiles anew
+_WORTH_COMPILING = 400_000  # values in the whole call; NumPy does fewer before a loop is loaded
+_FEW_LEVELS = 150
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,42 +38,47 @@ class Result:
     is_difference: bool = False  # of temperatures, where the unit is plain K
     narrow: bool = False  # whether float32 arithmetic keeps the stated accuracy
     attrs: Mapping[str, Attribute] = dataclasses.field(default_factory=dict)
+    is_quadratic: bool = False  # whether the work grows as the square of the levels
+    is_variance: bool = False  # whether the field is the root of the node's sum over PROBED
     checks: tuple[Node, ...] = ()  # of the air, which only warn
 
 
-def line_up(results: Mapping[str, Result]) -> Frame:
+def line_up(results: Mapping[str, Result], vertical: Vertical | None) -> Frame:
     """The inputs of some fields, on one set of dimensions."""
     # Results take their order of dimensions, chunks, dtype and registry from the first source.
-    return align(sorted(sources_of(*(r.node for r in results.values())), key=Source.precedence))
+    return align(
+        sorted(sources_of(*(r.node for r in results.values())), key=Source.precedence), vertical
+    )
 
 
-def evaluate(
-    results: Mapping[str, Result], frame: Frame, vertical: Hashable | None
-) -> dict[str, xr.Variable]:
+def evaluate(results: Mapping[str, Result], frame: Frame) -> dict[str, xr.Variable]:
     """Compute fields in one pass over their inputs, or build the graph that will."""
-    sources, variables = frame.sources, list(frame.variables)
+    sources, variables, vertical = frame.sources, list(frame.variables), frame.vertical
     for k, agree, message in frame.unverified:
         from .lazy import where_labels_agree
 
         variables[k] = where_labels_agree(variables[k], agree, message)
     dtype = _float_for(variables[0]) if variables else "float64"
+    across = tuple(dim for dim in frame.sizes if dim != vertical)
+    repeats = frame.sizes[vertical] if any(r.is_quadratic for r in results.values()) else 1
+    repeats = repeats if repeats > _FEW_LEVELS else 1
     program = assemble(
         [(r.node, dtype if r.narrow else "float64") for r in results.values()],
         [
-            (s, Row(_float_for(v), vertical in v.dims))
+            (s, Row(_float_for(v), vertical in v.dims, v.dims != (vertical,) or not across))
             for s, v in zip(sources, variables, strict=True)
         ],
         dtype,
         checks=[(c, dtype if r.narrow else "float64") for r in results.values() for c in r.checks],
-        fuse=math.prod(frame.sizes.values()) >= _WORTH_FUSING,
+        is_compiled=math.prod(frame.sizes.values()) * repeats >= _WORTH_COMPILING,
     )
-    across = tuple(dim for dim in frame.sizes if dim != vertical)
     arrays: Any  # a list of NumPy's or dask's
     if any(variable.chunks is not None for variable in variables):
         from .lazy import run_lazily  # dask.array is slow to import
 
-        arrays = run_lazily(program, variables, frame.sizes, vertical)
+        arrays = run_lazily(program, variables, frame.sizes, vertical, frame.added)
     else:
+        _check_memory(program, frame)
         inputs = [
             _with_axes(v, (*across, vertical) if vertical in v.dims else across) for v in variables
         ]
@@ -83,14 +93,29 @@ def evaluate(
         )
         if array.ndim > len(across):
             variable = variable.transpose(*frame.sizes)
+            variable = frame.rows.ungrouped(variable) if frame.rows else variable
         if sources and sources[0].quantity is not None:
-            unit = variable.attrs.pop("units")
+            unit = variable.attrs.pop("units", "")
             # pint would take 5 K for -268 °C.
             unit = "delta_degC" if unit == "K" and result.is_difference else unit
             quantity = sources[0].quantity(variable.data, unit)
             variable = xr.Variable(variable.dims, quantity, variable.attrs)
         labelled[name] = variable
     return labelled
+
+
+def _check_memory(program: Program, frame: Frame) -> None:
+    levels = frame.sizes.get(frame.vertical, 1)
+    columns = math.prod(size for dim, size in frame.sizes.items() if dim != frame.vertical)
+    values = sum(levels if program.row(slot).on_levels else 1 for slot in program.outputs)
+    needed = columns * values * np.dtype(program.dtype).itemsize
+    if needed > 2**30 and hasattr(os, "sysconf"):
+        if needed > (memory := os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")):
+            raise InputError(
+                f"The result needs {needed / 2**30:.0f} GiB, and this machine has "
+                f"{memory / 2**30:.0f} "
+                "GiB of memory. Make the data lazy with .chunk(), or ask for less."
+            )
 
 
 def _float_for(variable: xr.Variable) -> str:
@@ -107,12 +132,12 @@ def _attributes(result: Result, frame: Frame, dtype: str) -> dict[str, Attribute
     attrs: dict[str, Attribute] = {"units": result.units, "long_name": result.long_name}
     if result.standard_name:
         attrs["standard_name"] = result.standard_name
-    if "K" in result.units:
-        on_scale = result.units == "K" and not result.is_difference
+    if re.search(r"\b(K|degC)\b", result.units):
+        on_scale = result.units in ("K", "degC") and not result.is_difference
         attrs["units_metadata"] = f"temperature: {'on_scale' if on_scale else 'difference'}"
     attrs.update(method=result.method, references=result.references)
     for key, value in result.attrs.items():
         attrs[key] = np.array(value, dtype) if key == "flag_values" else value
     if frame.grid_mapping:
         attrs["grid_mapping"] = frame.grid_mapping
-    return attrs
+    return {key: value for key, value in attrs.items() if not isinstance(value, str) or value}

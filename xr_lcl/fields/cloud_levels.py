@@ -48,7 +48,7 @@ def lcl(
     return _condensation(air, method, clip, datum, whole=False)["lcl"]
 
 
-@fields
+@fields("lcl", "lcl_pressure", "lcl_temperature")
 def lcl_state(
     air: Air, *, method: Method = "romps", clip: bool = True, datum: Datum = "parcel"
 ) -> dict[str, Result]:
@@ -62,7 +62,7 @@ def ldl(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> Result:
     return _deposition(air, clip, datum)["ldl"]
 
 
-@fields
+@fields("ldl", "ldl_pressure", "ldl_temperature")
 def ldl_state(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> dict[str, Result]:
     """The LDL's height in m, pressure in Pa and temperature in K."""
     return _deposition(air, clip, datum)
@@ -77,7 +77,7 @@ def lfl(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> Result:
     return _freezing(air, clip, datum)["lfl"]
 
 
-@fields
+@fields("lfl", "lfl_pressure", "lfl_temperature")
 def lfl_state(air: Air, *, clip: bool = True, datum: Datum = "parcel") -> dict[str, Result]:
     """The LFL's height in m, pressure in Pa and temperature in K."""
     return _freezing(air, clip, datum)

@@ -1,168 +1,305 @@
 """Parcels lifted through their columns: profiles, CAPE and CIN."""
 
+import dataclasses
 from typing import Literal, get_args
 
-import xarray as xr
-
-from ..air import Air, Column, Node, Parcel, Result, alongside, constant, exp, field, fields, log
-from ..air.declare import HasRequest
+from ..air import (
+    Air,
+    Column,
+    Node,
+    Operand,
+    Parcel,
+    Result,
+    exp,
+    field,
+    fields,
+    if_over,
+    log,
+    masked,
+    otherwise,
+)
+from ..air.lifting import Adiabat, Ascent, Kind, Process, Start, chosen_parcel
 from ..air.papers import DAVIES_JONES, ROMPS
-from ..air.parcels import ascent, other_air, state_results
-from ..engine.nodes import sources_of
-from ..errors import InputError, check_option
+from ..air.parcels import STATE, state_results
+from ..engine import plausibility
+from ..errors import check_option
 from ..inputs.geometry.given import Value
-from ..physics import cloud_levels, properties
+from ..physics import columns, humidity, pseudoadiabat
 from ..physics import convection as physics
+from ..physics.elementary import INF
 from .cloud_levels import LCL_STANDARD_NAME
-from .environment import MIXED_DEPTH
 
-Kind = Literal["surface", "mixed_layer", "most_unstable"]
-Start = Kind | xr.Dataset | HasRequest
+Layers = Literal["largest", "all"]
 
-_UNSTABLE_DEPTH = "300 hPa"
 _LIFTED_INDEX_PRESSURE = 5e4
+_DOWNDRAFT_LAYER = (7e4, 5e4)
 _ASCENT = f"{ROMPS}, (22); {DAVIES_JONES}, (3.8)"
+_LEVELS = {
+    "lcl": ("lifting condensation level", LCL_STANDARD_NAME),
+    "lfc": ("level of free convection", "atmosphere_level_of_free_convection"),
+    "el": ("equilibrium level", None),
+}
 
 
-@fields
+@fields(*STATE)
 def parcel(air: Air, *, kind: Kind = "surface", depth: Value | None = None) -> dict[str, Result]:
     """A column's parcel: its temperature in K, pressure in Pa and specific humidity in kg/kg.
 
     Parameters
     ----------
     kind
-        "surface" is the lowest level above ground. "mixed_layer" has the mass-weighted θ and q
-        of the lowest `depth`, and "most_unstable" its largest θE.
+        "surface" is the lowest humid level within 10 hPa of the ground. "mixed_layer" has the
+        mass-weighted θ and q of the lowest `depth`, and "most_unstable" its largest θE.
     depth
         A pressure or a height. By default 100 hPa and 300 hPa for those two.
     """
     check_option("kind", kind, get_args(Kind))
-    if kind == "surface" and depth is not None:
-        raise InputError(
-            'A "surface" parcel has no depth. Choose "mixed_layer" or "most_unstable".'
-        )
-    start = _choose(Column(air, humid=True), kind, depth)
+    start = chosen_parcel(air, Column(air), kind, depth)
     return state_results(start.T, start.p, start.q, _ASCENT, f"{kind} parcel")
 
 
 @field
-def parcel_profile(air: Air, *, parcel: Start = "surface") -> Result:
+def parcel_profile(
+    air: Air,
+    *,
+    parcel: Start = "surface",
+    depth: Value | None = None,
+    process: Process = "pseudo",
+    ice: bool = False,
+    entrainment: Value | None = None,
+) -> Result:
     """Temperature of a lifted parcel at each level, in K. NaN below its start.
 
-    It rises dry to its LCL, then along the pseudoadiabat. `parcel` is a `kind` of the method
-    `parcel`, or a Dataset or MoistAir that holds the starting air.
+    The options are those of `convection`.
     """
-    column, start = column_and_parcel(air, parcel, humid=isinstance(parcel, str))
-    T = air.call(physics.from_start, ascent(start, column.p_as_given).T, column.p_as_given, start.p)
-    T = alongside(T, column.levels.T)
-    return Result(T, "K", "temperature of the lifted parcel", _ASCENT, method=_method(parcel))
+    adiabat = Adiabat(process, ice, entrainment)
+    node = ascent_of(air, parcel, depth, adiabat).profile()
+    return Result(
+        node, "K", "temperature of the lifted parcel", _ASCENT, method=_method(parcel, adiabat)
+    )
 
 
 @field
-def cape(air: Air, *, parcel: Start = "surface") -> Result:
-    """Convective available potential energy, in J/kg. See `convection`."""
-    column, start = column_and_parcel(air, parcel, humid=True)
-    return _cape(_energy(column, start)[0], parcel)
+def cape(
+    air: Air,
+    *,
+    parcel: Start = "surface",
+    depth: Value | None = None,
+    process: Process = "pseudo",
+    ice: bool = False,
+    entrainment: Value | None = None,
+    layers: Layers = "largest",
+    bottom: Value | None = None,
+    top: Value | None = None,
+) -> Result:
+    """Convective available potential energy, in J/kg.
+
+    `bottom` and `top`, which are pressures or heights above ground, keep only the part between
+    them. The other options are those of `convection`.
+    """
+    adiabat = Adiabat(process, ice, entrainment)
+    ascent, method = ascent_of(air, parcel, depth, adiabat), _method(parcel, adiabat)
+    if bottom is None and top is None:
+        energy = ascent.energy(joins=_joins(layers))
+        return _cape(energy.last("cape") * ascent.settled(energy), method)
+    column = ascent.column
+    low, high = column.layer(bottom, top)
+    log_bottom: Operand = INF if low is None else column.log_p_of(low)
+    # A top above the data cuts the part short, as it would the whole.
+    log_top: Operand = (
+        -INF if high is None else otherwise(column.log_p_of(high), if_over(-INF, high.node, 0.0))
+    )
+    energy = ascent.energy(joins=_joins(layers), part=(log_bottom, log_top))
+    part = energy.last("part_cape") * ascent.settled(energy, log_top)
+    return _cape(if_over(part, log_bottom - log_top, -1e-12), method)
 
 
-@fields
-def convection(air: Air, *, parcel: Start = "surface") -> dict[str, Result]:
+@field
+def cin(
+    air: Air,
+    *,
+    parcel: Start = "surface",
+    depth: Value | None = None,
+    process: Process = "pseudo",
+    ice: bool = False,
+    entrainment: Value | None = None,
+    layers: Layers = "largest",
+) -> Result:
+    """Convective inhibition, as a positive number in J/kg. It is 0 where there is no LFC.
+
+    The options are those of `convection`.
+    """
+    adiabat = Adiabat(process, ice, entrainment)
+    ascent = ascent_of(air, parcel, depth, adiabat)
+    energy = ascent.energy(joins=_joins(layers))
+    return _cin(energy.last("cin") * ascent.settled(energy), _method(parcel, adiabat))
+
+
+@fields(
+    "cape", "cin", "lifted_index", *(name + end for name in _LEVELS for end in ("", "_pressure"))
+)
+def convection(
+    air: Air,
+    *,
+    parcel: Start = "surface",
+    depth: Value | None = None,
+    process: Process = "pseudo",
+    ice: bool = False,
+    entrainment: Value | None = None,
+    layers: Layers = "largest",
+) -> dict[str, Result]:
     """CAPE and CIN in J/kg, the lifted index in K, and the LCL, LFC and EL in m and in Pa.
 
-    Buoyancy is the difference of virtual temperatures. The largest buoyant layer above the LCL
-    gives CAPE; its base is the LFC, and its top the EL, which is NaN if the data end first. CIN
-    is the negative area below the LFC, as a positive number. With no buoyant layer, both are 0.
-    The lifted index is the environment's temperature less the parcel's at 500 hPa. Heights are
-    above the lowest level. `parcel` is as for `parcel_profile`.
+    Buoyancy is the difference of virtual temperatures. CIN is the negative area below the LFC, as
+    a positive number. With no buoyant layer, CAPE and CIN are 0, or NaN if the data end too low to
+    tell. The lifted index is the environment's temperature less the parcel's at 500 hPa. Heights
+    are above ground.
+
+    Parameters
+    ----------
+    parcel, depth
+        A `kind` and `depth` of the method `parcel`, or a Dataset or MoistAir that holds the
+        starting air.
+    process
+        "pseudo" drops the condensate. "reversible" keeps it, with its heat and its weight.
+    ice
+        Whether the condensate's ice fraction rises from 0 at 273.15 K to 1 at 233.15 K.
+    entrainment
+        A fractional rate such as "0.1 / km", at which moist static energy and water mix.
+    layers
+        "largest" takes the largest buoyant layer above the LCL, whose base is the LFC and whose top
+        is the EL. "all" sums them, from the lowest base to the highest top.
     """
-    column, start = column_and_parcel(air, parcel, humid=True)
-    energy, inhibition, log_p_lfc, log_p_el = _energy(column, start)
-    p_lcl, method = start.call(cloud_levels.level_pressure), _method(parcel)
-    at_500 = air.call(
-        physics.from_start,
-        ascent(start, constant(_LIFTED_INDEX_PRESSURE)).T,
-        _LIFTED_INDEX_PRESSURE,
-        start.p,
+    adiabat = Adiabat(process, ice, entrainment)
+    ascent, method = ascent_of(air, parcel, depth, adiabat), _method(parcel, adiabat)
+    column, energy = ascent.column, ascent.energy(joins=_joins(layers))
+    settled = ascent.settled(energy)
+    index = column.at(column.T, log(_LIFTED_INDEX_PRESSURE)) - ascent.temperature_at(
+        _LIFTED_INDEX_PRESSURE
     )
-    around = column.at(column.T, log(_LIFTED_INDEX_PRESSURE))
     results = {
-        "cape": _cape(energy, parcel),
-        "cin": Result(
-            inhibition,
-            "J/kg",
-            "convective inhibition",
-            _ASCENT,
-            "atmosphere_convective_inhibition",
-            method,
-        ),
+        "cape": _cape(energy.last("cape") * settled, method),
+        "cin": _cin(energy.last("cin") * settled, method),
         "lifted_index": Result(
-            around - at_500, "K", "lifted index", _ASCENT, method=method, is_difference=True
+            index, "K", "lifted index", _ASCENT, method=method, is_difference=True
         ),
     }
-    for name, level, log_p, standard_name in (
-        (
-            "lcl",
-            "lifting condensation level",
-            log(p_lcl),
-            LCL_STANDARD_NAME,
-        ),
-        ("lfc", "level of free convection", log_p_lfc, "atmosphere_level_of_free_convection"),
-        ("el", "equilibrium level", log_p_el, None),
-    ):
-        p = p_lcl if name == "lcl" else exp(log_p)
-        height = column.at(column.z, log_p)
-        results[name] = Result(
-            height, "m", f"{level} above the lowest level", _ASCENT, standard_name, method
-        )
-        results[f"{name}_pressure"] = Result(
-            p, "Pa", f"pressure at the {level}", _ASCENT, method=method
-        )
+    for name, (what, standard_name) in _LEVELS.items():
+        p = ascent.lcl_pressure(energy) if name == "lcl" else exp(energy.last(name))
+        results |= _level(column, name, what, p, _ASCENT, method, standard_name)
     return results
 
 
-def _cape(node: Node, parcel: Start) -> Result:
+@field
+def dcape(air: Air) -> Result:
+    """Downdraft CAPE, in J/kg.
+
+    The air of the least θE between 700 and 500 hPa is cooled to its pseudo wet bulb, and comes down
+    saturated to the ground. This is the net area of its negative buoyancy.
+    """
+    column = Column(air)
+    ends = [column.air_at(p) for p in _DOWNDRAFT_LAYER]
+    first = air.call(
+        columns.greater, *(x for end in ends for x in (-end.log_theta_e, end.p, end.T, end.q))
+    )
+    best = column.fold(
+        columns.greatest,
+        -column.log_theta_e,
+        p_bottom=_DOWNDRAFT_LAYER[0],
+        p_top=_DOWNDRAFT_LAYER[1],
+        **dict(zip(columns.Extreme._fields, first, strict=True)),
+    )
+    start = Parcel(column, *(best.last(f"{x}_best") for x in "Tpq"))
+    Tw, rs = start.on_pseudoadiabat(start.log_theta_e, start.p)
+    y = air.call(humidity.vapor_pressure, air.call(humidity.mass_fraction, rs), 1.0)
+    descent = column.fold(
+        physics.downdraft,
+        q=column.q_everywhere,
+        log_p_now=start.log_p,
+        T_now=Tw,
+        water=y,
+        T_around=start.T,
+        q_around=start.q,
+    )
+    node = column.if_column(masked(descent.last("dcape"), Tw))
+    air.warn_if(
+        air.bind(plausibility.lacks, node, ends[1].q),
+        "Some columns have no humidity up to 500 hPa, so their downdraft may start too low. Supply "
+        "higher levels, or mask those columns.",
+    )
+    name = "downdraft convective available potential energy"
+    return Result(node, "J/kg", name, _ASCENT, method="saturated descent")
+
+
+@fields(*(f"inflow_{side}{end}" for side in ("base", "top") for end in ("", "_pressure")))
+def effective_inflow_layer(air: Air) -> dict[str, Result]:
+    """The lowest run of levels whose parcels have CAPE ≥ 100 and CIN ≤ 250 J/kg, in m and in Pa.
+
+    NaN where there is none.
+    """
+    column = Column(air)
+    saturated = column.call(
+        pseudoadiabat.label, q=column.call(humidity.mass_fraction, column.rs), cooling=0.0
+    )
+    hardest = column.fold(physics.least_above, saturated).trace("least_above")
+    T = column.call(physics.if_it_could_rise, least_log_theta_es=hardest)
+    start = Parcel(column, T, column.p, column.q)
+    start.log_p = column.log_p
+    each = Ascent(column, start, Adiabat()).energy(from_each_level=True)
+    layer = column.fold(
+        physics.inflow, q=masked(column.q, column.T), cape=each.last("cape"), cin=each.last("cin")
+    )
+    # The data are enough for every parcel if they are for the most unstable.
+    best = Ascent(column, chosen_parcel(air, column, "most_unstable"), Adiabat())
+    best.settled(best.energy())
+    results: dict[str, Result] = {}
+    for side in ("base", "top"):
+        p, what = layer.last(f"p_{side}"), f"{side} of the effective inflow layer"
+        results |= _level(
+            column, f"inflow_{side}", what, p, "Thompson et al. (2007)", _method("each", Adiabat())
+        )
+    return {name: dataclasses.replace(r, is_quadratic=True) for name, r in results.items()}
+
+
+def ascent_of(air: Air, parcel: Start, depth: Value | None, adiabat: Adiabat) -> Ascent:
+    column = Column(air)
+    start = chosen_parcel(air, column, parcel, depth)
+    return Ascent(column, start, adiabat, may_start_below=not isinstance(parcel, str))
+
+
+def _joins(layers: str) -> bool:
+    check_option("layers", layers, get_args(Layers))
+    return layers == "all"
+
+
+def _level(
+    column: Column,
+    name: str,
+    what: str,
+    p: Node,
+    paper: str,
+    method: str,
+    standard_name: str | None = None,
+) -> dict[str, Result]:
+    height = column.at(column.z, log(p))
+    return {
+        name: Result(height, "m", f"{what} above the lowest level", paper, standard_name, method),
+        f"{name}_pressure": Result(p, "Pa", f"pressure at the {what}", paper, method=method),
+    }
+
+
+def _cape(node: Node, method: str) -> Result:
     name = "convective available potential energy"
+    return Result(node, "J/kg", name, _ASCENT, f"atmosphere_{name.replace(' ', '_')}", method)
+
+
+def _cin(node: Node, method: str) -> Result:
     return Result(
-        node, "J/kg", name, _ASCENT, f"atmosphere_{name.replace(' ', '_')}", _method(parcel)
+        node, "J/kg", "convective inhibition", _ASCENT, "atmosphere_convective_inhibition", method
     )
 
 
-def _method(parcel: Start) -> str:
-    return f"pseudoadiabatic ascent of the {parcel if isinstance(parcel, str) else 'given'} parcel"
-
-
-def _choose(column: Column, kind: str, depth: Value | None = None) -> Parcel:
-    profiles = (column.T, column.p, column.q)
-    if kind == "surface":
-        return column.parcel(*map(column.lowest, profiles))
-    if kind == "mixed_layer":
-        return column.mixed_layer(MIXED_DEPTH if depth is None else depth)
-    top = column.pressure_above(_UNSTABLE_DEPTH if depth is None else depth)
-    return column.parcel(*(column.call(physics.most_unstable, top=top, x=x) for x in profiles))
-
-
-def column_and_parcel(air: Air, parcel: Start, *, humid: bool) -> tuple[Column, Parcel]:
-    column = Column(air, humid=humid)
-    if isinstance(parcel, str):
-        check_option("parcel", parcel, get_args(Kind))
-        return column, _choose(column, parcel)
-    given = other_air(air, "parcel", parcel)
-    for source in sources_of(given.T, given.p, given.q):
-        column.check_flat("parcel", source)
-    return column, column.parcel(given.T, given.p, given.q)
-
-
-def _energy(column: Column, start: Parcel) -> tuple[Node, ...]:
-    def buoyancy(lifted: Parcel, around: Node) -> Node:
-        return lifted.call(properties.virtual_temperature) - around
-
-    at_lcl = Parcel(
-        start,
-        start.call(cloud_levels.level_temperature),
-        start.call(cloud_levels.level_pressure),
-        start.q_lifted,
-    )
-    nodes = [buoyancy(ascent(start, column.p), column.Tv)]
-    for point in (Parcel(start, start.T, start.p, start.q_lifted), at_lcl):
-        nodes += [point.log_p, buoyancy(point, column.at(column.Tv, point.log_p))]
-    return column.call(physics.buoyant_energy, column.log_p, *nodes)
+def _method(parcel: object, adiabat: Adiabat) -> str:
+    kind = "pseudoadiabatic" if adiabat.process == "pseudo" else "reversible"
+    extras = ", with ice" * adiabat.ice + ", entraining" * (adiabat.entrainment is not None)
+    return f"{kind} ascent of the {parcel if isinstance(parcel, str) else 'given'} parcel{extras}"

@@ -4,63 +4,119 @@ Each process gives a Dataset on which `.moist` works again, and which carries th
 to the next process.
 """
 
-import dataclasses
 from collections.abc import Sequence
 from numbers import Real
 from typing import Literal, get_args
 
-import numpy as np
 import xarray as xr
 
-from ..air import Air, Node, Operand, Result, field, fields, masked, positive_part
+from ..air import (
+    Air,
+    Node,
+    Operand,
+    Result,
+    exp,
+    field,
+    fields,
+    if_over,
+    least,
+    masked,
+    otherwise,
+    positive_part,
+)
 from ..air.declare import HasRequest
+from ..air.levels import Axis, one_or_several
 from ..air.papers import DAVIES_JONES, TSONIS
-from ..air.parcels import ascent, other_air, state_results
+from ..air.parcels import STATE, ascent, other_air, state_results
 from ..air.suspects import HUGE
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.geometry.given import Value
-from ..inputs.variables import Quantity, magnitude, unit_of
-from ..physics import humidity, lapse_rates
+from ..inputs.variables import unit_of
+from ..physics import cloud_levels, humidity, lapse_rates, pseudoadiabat
 from ..physics import processes as physics
+from ..physics.ascent import saturated_pressure_after
 from ..physics.atmosphere import Phase
 
-Process = Literal["pseudo", "reversible"]
+Process = Literal["pseudo", "reversible", "saturated"]
 
-_NEW_LEVELS = "lift_level"
+_NEW_LEVELS = {
+    units.PRESSURE: Axis("lift_level", {"long_name": "pressure lifted to"}),
+    units.HEIGHT: Axis("lift_level", {"long_name": "height lifted by"}),
+}
+_MOST_RISE = 3e4  # m
 
 
-@fields
+@fields(*STATE, "condensate")
 def lift(air: Air, to: Value | Sequence[str], *, process: Process = "pseudo") -> dict[str, Result]:
-    """The air after an adiabatic change of pressure.
+    """The air after an adiabatic change of pressure or of height.
 
     Parameters
     ----------
     to
-        The new pressure. A DataArray is broadcast against the air; a list or an array without
+        The new pressure, or a change of height such as "-500 m", through surroundings as dense as
+        the air itself. A DataArray is broadcast against the air; a list or an array without
         dimensions makes a new one, `lift_level`.
     process
         On the way up, "pseudo" drops all condensate and "reversible" keeps it. On the way down,
-        both evaporate what the air holds, and are then dry-adiabatic.
+        both evaporate what the air holds, and are then dry-adiabatic. "saturated" follows the
+        pseudoadiabat through the air's T and p both ways, whatever its humidity.
     """
     check_option("process", process, get_args(Process))
-    source = air.inputs.argument("to", _levels(air, to), [units.PRESSURE], "500 hPa")
-    p = air.read(dataclasses.replace(source, adds_dimensions=True))
-    r = air.call(humidity.mixing_ratio, air.q_lifted)
-    T, r_after = air.call(physics.reversible, r=r, to=p, phase=_phase(air))
-    held = positive_part(r + air.rl - r_after)
-    state, paper = [T, air.call(humidity.mass_fraction, r_after), held], f"{TSONIS}, (7.53)"
+    source, paper = one_or_several(air, "to", to, _NEW_LEVELS), f"{DAVIES_JONES}, (3.8)"
+    if source.measure == units.PRESSURE:
+        p = air.read(source)
+    else:
+        p = _pressure_after(air, air.read(source, (-_MOST_RISE, _MOST_RISE)), process)
+    if process == "saturated":
+        label = air.call(
+            pseudoadiabat.label, q=air.call(humidity.mass_fraction, air.rs), cooling=0.0
+        )
+        T, rs = air.on_pseudoadiabat(label, p)
+        q = air.call(humidity.mass_fraction, rs)
+        return state_results(T, masked(p, T), q, paper, "saturated lift", masked(0.0, T))
+    T, r, held = _reversibly(air, p)
+    state = [T, air.call(humidity.mass_fraction, r), held]
     if process == "pseudo":
         risen = ascent(air, p)
         up = (risen.T, risen.q, masked(0.0, risen.T))
         state = [air.call(physics.up_or_down, *pair, to=p) for pair in zip(up, state, strict=True)]
-        paper = f"{DAVIES_JONES}, (3.8)"
+    else:
+        paper = f"{TSONIS}, (7.53)"
     T, q, held = state
-    p = masked(p, T)
-    return state_results(T, p, q, paper, f"{process} lift", held, ice=air.holds_ice)
+    return state_results(T, masked(p, T), q, paper, f"{process} lift", held, ice=air.holds_ice)
 
 
-@fields
+def _reversibly(air: Air, p: Node) -> tuple[Node, Node, Node]:
+    """T, and the mixing ratios of vapour and condensate, at another pressure."""
+    r = air.call(humidity.mixing_ratio, air.q_lifted)
+    T, r_after = air.call(physics.reversible, r=r, to=p, phase=_phase(air))
+    return T, r_after, positive_part(r + air.rl - r_after)
+
+
+def _pressure_after(air: Air, dz: Node, process: str) -> Node:
+    if process == "saturated":
+        return air.call(saturated_pressure_after, dz=dz)
+    r = air.call(humidity.mixing_ratio, air.q_lifted)
+    before = air.call(physics.enthalpy, r=r, phase=_phase(air))
+    p = air.p * exp(-dz * air.g / (air.atm.Rd * air.T))
+    for _ in range(5):
+        T, r_after, _held = _reversibly(air, p)
+        p = air.call(
+            physics.nearer_height, p, T, r_after, r + air.rl, before, dz, phase=_phase(air)
+        )
+    if process == "reversible":
+        return p
+    dry = least(dz, air.call(cloud_levels.level_height, q=air.q_lifted))
+    cooling = dry * air.call(lapse_rates.unsaturated, air.q_lifted) / (lapse_rates.PER_KM * air.T)
+    base = (
+        air.call(cloud_levels.level_temperature, cooling=cooling),
+        air.call(cloud_levels.level_pressure, q=air.q_lifted, cooling=cooling),
+    )
+    return otherwise(if_over(air.call(saturated_pressure_after, *base, dz - dry), dz, 0.0), p)
+
+
+@fields(*STATE, "condensate")
 def mix(
     air: Air, other: xr.Dataset | HasRequest, *, fraction: float | Value = 0.5
 ) -> dict[str, Result]:
@@ -86,7 +142,7 @@ def mix(
     )
 
 
-@fields
+@fields(*STATE, "condensate")
 def cool(air: Air, heat: Value) -> dict[str, Result]:
     """The air after losing heat at constant pressure, with the fog that forms.
 
@@ -100,7 +156,7 @@ def cool(air: Air, heat: Value) -> dict[str, Result]:
     return _equilibrium(air, h, rt, f"{TSONIS}, (7.84)", "cooling", ice=air.holds_ice)
 
 
-@fields
+@fields(*STATE, "condensate")
 def freeze(air: Air, liquid_water: Value) -> dict[str, Result]:
     """A supercooled cloud after it freezes at constant pressure and settles to ice saturation.
 
@@ -126,6 +182,23 @@ def condensation_rate(air: Air, updraft: Value) -> Result:
     speed = air.argument("updraft", updraft, units.SPEED, "2 m/s", (-500.0, 500.0))
     node = air.call(lapse_rates.condensation_rate, updraft=speed)
     return Result(node, "kg/kg/s", "condensation rate", f"{TSONIS}, example 7.5")
+
+
+@field
+def entropy(air: Air) -> Result:
+    """What a reversible lift conserves, in J/K per kg of dry air.
+
+    It is 0 for dry air and for liquid at the triple point and 1000 hPa.
+    """
+    node = air.call(physics.entropy, phase=_phase(air))
+    return Result(node, "J/kg/K", "entropy per dry air", f"{TSONIS}, (7.52)")
+
+
+@field
+def enthalpy(air: Air) -> Result:
+    """What mixing conserves, in J per kg of dry air. Its zero is that of `entropy`."""
+    node = air.call(physics.enthalpy_from_triple_point, phase=_phase(air))
+    return Result(node, "J/kg", "enthalpy per dry air", f"{TSONIS}, section 7.3.1")
 
 
 def _phase(air: Air) -> Phase:
@@ -158,23 +231,3 @@ def _fraction(air: Air, fraction: object) -> Operand:
     if isinstance(fraction, xr.DataArray) and unit_of(fraction.variable) is None:
         fraction = fraction.assign_attrs(units="1")
     return air.argument("fraction", fraction, units.PURE, "50 %", (0.0, 1.0))
-
-
-def _levels(air: Air, to: object) -> object:
-    """Several pressures without a dimension, as a DataArray on a new one."""
-    several = isinstance(to, list | tuple) or (
-        isinstance(to, Quantity) and np.ndim(to.magnitude) == 1
-    )
-    if not several:
-        return to
-    sources = [air.inputs.argument("to", each, [units.PRESSURE], "500 hPa") for each in to]  # type: ignore[attr-defined]
-    if any(source.candidate.dims for source in sources):
-        raise InputError('A list for `to` takes single pressures, as in ["850 hPa", "500 hPa"].')
-    pascals = [float(magnitude(s.candidate.load().variable)) * s.scale for s in sources]
-    dim, taken = _NEW_LEVELS, air.inputs.dataset.dims
-    while dim in taken:
-        dim += "_"
-    coordinate = xr.Variable(
-        dim, np.array(pascals), {"units": "Pa", "long_name": "pressure lifted to"}
-    )
-    return xr.DataArray(coordinate, {dim: coordinate}, name="to")

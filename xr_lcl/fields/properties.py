@@ -3,6 +3,7 @@
 from ..air import Air, Result, field
 from ..air.papers import ROMPS, TSONIS
 from ..physics import properties as physics
+from .levels import altitude
 
 
 @field
@@ -41,15 +42,21 @@ def heat_capacity(air: Air) -> Result:
 
 @field
 def dry_static_energy(air: Air) -> Result:
-    """cpd T + g z, in J/kg. It needs the height."""
+    """cpd T + g z, in J/kg. z is the `height` above sea level."""
     return Result(
-        air.call(physics.dry_static_energy), "J/kg", "dry static energy", f"{ROMPS}, section 3"
+        air.call(physics.dry_static_energy, z=altitude(air)),
+        "J/kg",
+        "dry static energy",
+        f"{ROMPS}, section 3",
     )
 
 
 @field
 def moist_static_energy(air: Air) -> Result:
-    """cpd T + g z + L(T) q, in J/kg. It needs the height."""
+    """cpd T + g z + L(T) q, in J/kg. z is the `height` above sea level."""
     return Result(
-        air.call(physics.moist_static_energy), "J/kg", "moist static energy", f"{TSONIS}, (7.20)"
+        air.call(physics.moist_static_energy, z=altitude(air)),
+        "J/kg",
+        "moist static energy",
+        f"{TSONIS}, (7.20)",
     )

@@ -1,17 +1,17 @@
 """How a field responds to its inputs and to the constants."""
 
 import dataclasses
-import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..air import Air, Node, Operand, Result, constant, field, positive_part
 from ..air.air import Changes, HumidityChange
-from ..air.declare import lookup
+from ..air.declare import FIELDS
+from ..air.derive import recipe_of
 from ..air.papers import DAIDZIC_LAPSE
 from ..air.suspects import HUGE
 from ..engine import arithmetic
-from ..engine.nodes import formulas_of
+from ..engine.nodes import PROBED, formulas_of, sources_of
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.geometry.given import Value
@@ -22,6 +22,9 @@ from ..physics.atmosphere import CONSTANT_NAMES
 from ..physics.elementary import INF
 
 _STEP = 1e-6  # relative; it balances truncation against rounding in float64
+_SHARE = 3e-3  # of an error, as the step at one level
+_COLUMN_PRESSURE_STEP = 0.25  # Pa; levels that are closer count as the same
+_ON_LEVELS = (*TEMPERATURES, *HUMIDITIES, "pressure", "height")
 _PAPER = f"{DAIDZIC_LAPSE}, (12), (42)"
 
 # cpd and cpv move by way of cvd and cvv, at a fixed gas constant.
@@ -76,23 +79,30 @@ def sensitivity(air: Air, /, field: str, *, to: str = "temperature", **options: 
     )
     if _MEASURES[to] == units.FRACTION:
         node, per = node * 0.01, "percent"
-    unit = f"{base.units.replace('%', 'percent')}/{f'({per})' if '/' in per else per}"
+    unit = base.units.replace("%", "percent").replace("degC", "K") or "1"
+    unit = f"{unit}/{f'({per})' if '/' in per else per}"
     name = f"sensitivity of {base.long_name} to {to.replace('_', ' ')}"
-    return Result(node, unit, name, f"{base.references}; {_PAPER}", method="central difference")
+    return Result(
+        node, unit, name, f"{base.references}; {_PAPER}".lstrip("; "), method="central difference"
+    )
 
 
 @field
-def uncertainty(air: Air, /, field: str, **errors: Value) -> Result:
+def uncertainty(air: Air, /, field: str, *, correlated: bool = False, **errors: Value) -> Result:
     """Standard error of a field, by linear propagation of independent errors, in its unit.
 
     Parameters
     ----------
     field
         The name of a method that returns a DataArray.
+    correlated
+        For a column: whether an error is one bias for all its levels. Else it is independent from
+        level to level, and the field is worked out twice for each.
     **errors
         Standard errors of input roles or constants, as in ``temperature="0.5 K"``. Other
         keywords are the field's own options.
     """
+    check_option("correlated", correlated, (False, True))
     options = {key: errors.pop(key) for key in list(errors) if key not in _MEASURES}
     recipe = _recipe(field, options)
     if not errors:
@@ -103,34 +113,68 @@ def uncertainty(air: Air, /, field: str, **errors: Value) -> Result:
     if field in ("ldl", "lfl"):
         recipe, clipped = _recipe(field, {"clip": False, **options}), False
     changes = Changes(humidity=humidity, just_unsaturated=bool(clipped))
-    total = constant(0.0)
+    total, by_level = constant(0.0), air.vertical is not None and not correlated
     for name, error in errors.items():
         measure = units.DIFFERENCE if _MEASURES[name] == units.TEMPERATURE else _MEASURES[name]
         size = air.argument(f"error of {name}", error, measure, f"0.5 {measure.usual}", (0.0, HUGE))
-        term = _derivative(air, recipe, name, changes) * size
-        total = air.call(arithmetic.quadrature, total, term)
+        if by_level and name in _ON_LEVELS:
+            term = _at_probed_level(air, recipe, name, changes, size)
+        else:
+            term = _derivative(air, recipe, name, changes) * size
+            term = air.call(arithmetic.if_equal, term, PROBED, 0.0) if by_level else term
+        total = total + term * term if by_level else air.call(arithmetic.quadrature, total, term)
     standard_name = base.standard_name and f"{base.standard_name} standard_error"
-    name, paper = f"uncertainty of {base.long_name}", f"{base.references}; {_PAPER}"
+    name, paper = f"uncertainty of {base.long_name}", f"{base.references}; {_PAPER}".lstrip("; ")
+    unit = "K" if base.units == "degC" else base.units
     return Result(
-        total, base.units, name, paper, standard_name, "linear propagation", is_difference=True
+        total,
+        unit,
+        name,
+        paper,
+        standard_name,
+        "linear propagation",
+        is_difference=True,
+        is_quadratic=by_level,
+        is_variance=by_level,
     )
 
 
+def _at_probed_level(
+    air: Air, recipe: Callable[[Air], Result], role: str, shared: Changes, size: Node
+) -> Node:
+    """The change of a field for an error at one level alone."""
+
+    def result(share: float) -> Node:
+        def nudge(x: Operand, owner: Air) -> Node:
+            assert air.vertical is not None
+            if owner.level == 0.0 and any(
+                air.vertical.dim in s.candidate.dims for s in sources_of(size)
+            ):
+                raise InputError(
+                    f"The error of {role} has no value for the 2 m air. Use ds.moist.levels."
+                )
+            return x + air.call(arithmetic.if_equal, size * share, PROBED, owner.level)
+
+        return recipe(air.changed(dataclasses.replace(shared, nudges={role: nudge}))).node
+
+    return (result(_SHARE) - result(-_SHARE)) / (2 * _SHARE)
+
+
 def _recipe(name: str, options: Mapping[str, Any]) -> Callable[[Air], Result]:
-    declared = lookup(name)
-    if declared.is_dataset or name in ("stability", "sensitivity", "uncertainty"):
+    try:
+        made = recipe_of(name, options)
+    except InputError as error:
+        inputs = f" Or give one of these inputs: {', '.join(_MEASURES)}." * (name in FIELDS)
+        raise InputError(f"{error}{inputs}") from None
+    if name in ("stability", "sensitivity", "uncertainty") or (
+        name in FIELDS and FIELDS[name].is_dataset
+    ):
         raise InputError(
             f"{name} is not one smooth field, so it has no derivative. Choose another."
         )
-    try:
-        inspect.signature(declared.recipe).bind(None, **options)
-    except TypeError as error:
-        raise InputError(
-            f"{name}: {error}. Give its options, or one of these inputs: {', '.join(_MEASURES)}."
-        ) from None
 
     def recipe(air: Air) -> Result:
-        result = declared.recipe(air, **options)
+        result = made(air)
         assert isinstance(result, Result)
         return result
 
@@ -162,13 +206,8 @@ def _as_humidity(air: Air, names: list[str]) -> HumidityChange | None:
 
 def _derivative(air: Air, recipe: Callable[[Air], Result], to: str, shared: Changes) -> Node:
     def result(changes: Changes) -> Node:
-        return recipe(
-            Air(
-                air.inputs,
-                dataclasses.replace(shared, atmosphere=changes.atmosphere, nudges=changes.nudges),
-                air,
-            )
-        ).node
+        changes = dataclasses.replace(shared, atmosphere=changes.atmosphere, nudges=changes.nudges)
+        return recipe(air.changed(changes)).node
 
     if to in _CONSTANTS:
         stored = _STORED_AS.get(to, to)
@@ -182,16 +221,18 @@ def _derivative(air: Air, recipe: Callable[[Air], Result], to: str, shared: Chan
     follows = follows and to != "vapor_pressure_deficit"  # which may be 0, or less
     follows = follows and air.vertical is None and to not in GROUND
     step = (0.0, 1e-3 * _STEP * scale, _STEP) if follows else (-INF, _STEP * scale, 0.0)
+    if to == "pressure" and air.vertical is not None:
+        step = (-INF, _COLUMN_PRESSURE_STEP, 0.0)
 
     def nudge(end: int) -> Changes:
-        return Changes(nudges={to: lambda x: air.call(arithmetic.neighbours, x, *step)[end]})
+        return Changes(nudges={to: lambda x, _: air.call(arithmetic.neighbours, x, *step)[end]})
 
     run: Operand = 2 * step[1]
     if follows:
         value = (
             air.p
             if to == "pressure"
-            else Air(air.inputs, Changes(humidity=shared.humidity), air).humidity_value
+            else air.changed(Changes(humidity=shared.humidity)).humidity_value
         )
         low, high = air.call(arithmetic.neighbours, positive_part(value), *step)
         run = high - low

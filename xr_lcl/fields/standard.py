@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..air import Air, Result
-from ..air.declare import as_dataset, compute
 from ..air.papers import DAIDZIC_LAPSE
+from ..air.plan import as_dataset, compute
 from ..air.suspects import HEIGHTS
 from ..engine.reading import SLACK
 from ..inputs import units
@@ -63,5 +63,4 @@ def normal_gravity(latitude: Value | float, *, height: Value = "0 m") -> xr.Data
             node, "m/s^2", "normal gravity", paper, method="international gravity formula"
         )
 
-    variable, coords = compute(_NO_AIR, {"normal_gravity": recipe})["normal_gravity"]
-    return xr.DataArray(variable, coords, name="normal_gravity")
+    return compute(_NO_AIR, {"normal_gravity": recipe})["normal_gravity"]

@@ -139,7 +139,7 @@ def wet_bulb(air: Air, *, method: Process = "isobaric") -> Result:
     """
     check_option("method", method, get_args(Process))
     if method == "isobaric":
-        node, name, paper = _wet_bulb(air), "wet-bulb temperature", f"{TSONIS}, (7.22)"
+        node, name, paper = isobaric_wet_bulb(air), "wet-bulb temperature", f"{TSONIS}, (7.22)"
     else:
         node, name, paper = (
             _down_from_lcl(air),
@@ -164,24 +164,22 @@ def theta_w(air: Air, *, method: Literal["pseudo", "isobaric"] = "pseudo") -> Re
     It follows the pseudoadiabat to 1000 hPa, from the LCL or from the "isobaric" wet bulb.
     """
     check_option("method", method, get_args(Process))
+    label = air.log_theta_e if method == "pseudo" else _saturated_label(air, isobaric_wet_bulb(air))
+    node = exp(air.call(pseudoadiabat.log_theta_w, label))
     if method == "pseudo":
-        node = air.call(
-            pseudoadiabat.unless_saturated, air.call(pseudoadiabat.theta_w), to=air.atm.p0
-        )
-    else:
-        node = air.call(pseudoadiabat.theta_w, _saturated_label(air, _wet_bulb(air)))
+        node = air.call(pseudoadiabat.unless_saturated, node, to=air.atm.p0)
     name = "wet-bulb potential temperature"
     return Result(node, "K", name, _PSEUDOADIABAT, "wet_bulb_potential_temperature", method)
 
 
-def _bulb(air: Air, r: Node, phase: Phase) -> Node:
+def _bulb(air: State, r: Node, phase: Phase) -> Node:
     Tw = air.call(bulb.guess, r=r, phase=phase)
     for _ in range(3):
         Tw = air.call(bulb.improve, Tw, r=r, phase=phase)
     return Tw
 
 
-def _wet_bulb(air: Air) -> Node:
+def isobaric_wet_bulb(air: State) -> Node:
     return air.call(bulb.unless_saturated, _bulb(air, air.r, air.atm.liquid))
 
 

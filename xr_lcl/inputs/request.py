@@ -23,11 +23,12 @@ _ONE_OF = {
 
 @dataclasses.dataclass(frozen=True)
 class Request:
-    """All that the user has said: the data, keywords, and "surface" or "levels"."""
+    """All that the user has said: the data, keywords, "surface" or "levels", and a level."""
 
     data: Data | None
     keywords: Keywords
     side: str | None = None
+    level: object = None  # that of `at`
 
     def using(self, keywords: Keywords) -> "Request":
         return dataclasses.replace(self, keywords=merge(self.keywords, keywords))

@@ -49,6 +49,7 @@ ENERGY = Measure("energy per unit mass", "J/kg", "J/kg")
 HEAT_CAPACITY = Measure("heat capacity", "J/kg/K", "J/kg/K")
 SPEED = Measure("speed", "m/s", "m/s")
 ANGLE = Measure("angle", "radian", "degrees_north")
+PER_LENGTH = Measure("rate per length", "1/m", "1/km")
 PURE = Measure("pure number", "1", "1")
 
 # Spellings that pint lacks or reads as something else, after squash. Quantifying a Dataset

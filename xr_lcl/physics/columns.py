@@ -1,29 +1,139 @@
-"""What is read off the profiles of a column.
+"""What is read off the profiles of a column. Between levels, everything is linear in ln p.
 
-A Profile runs upward from the lowest level above ground, with no gaps or repeats, and ends in NaN
-padding. Between levels, everything is linear in ln p.
+A level at which a profile is NaN is passed over.
 """
 
-import numpy as np
+from typing import NamedTuple
 
 from .atmosphere import Constants
-from .elementary import NAN, where
-from .lapse_rates import PER_KM
-from .marks import Profile, formula, scan
+from .elementary import INF, NAN, at_least, at_most, is_not, log, where
+from .marks import ACTIVE, Level, fold, formula
+
+NEAR_GROUND = 1000.0  # Pa
+_SAME_LEVEL = 2e-7  # in ln p, or relative: the rounding of float32
 
 
-@scan
-def count_levels(x: Profile) -> int:
-    n = 0
-    while n < x.size and x[n] == x[n]:
-        n += 1
-    return n
+class Bottom(NamedTuple):
+    p_ground: float = NAN
+    p_humid: float = NAN
+    T_humid: float = NAN
+    q_humid: float = NAN
+    levels: float = 0.0  # counted up to 2
 
 
-@scan
-def lowest(x: Profile) -> float:
-    """x at the bottom of a column that has at least two levels."""
-    return x[0] if x.size > 1 and x[1] == x[1] else NAN
+@fold()
+def bottom(s: Bottom, p: Level, T: Level, q: Level) -> tuple[Bottom, int]:
+    """The ground (the lowest level with a temperature), and the lowest humid air near it."""
+    is_level = T == T
+    ground = where(is_level & (s.levels == 0.0), p, s.p_ground)
+    is_near = p >= ground - NEAR_GROUND
+    is_first = is_level & is_near & (q == q) & (s.q_humid != s.q_humid)
+    new = Bottom(
+        ground,
+        where(is_first, p, s.p_humid),
+        where(is_first, T, s.T_humid),
+        where(is_first, q, s.q_humid),
+        s.levels + where(is_level, 1.0, 0.0),
+    )
+    is_past = p < ground - NEAR_GROUND
+    return new, ACTIVE * ((new.levels < 2.0) | ((new.q_humid != new.q_humid) & is_not(is_past)))
+
+
+@formula
+def in_a_column(x: float, count: float) -> float:
+    """One level is no column."""
+    return where(count >= 2.0, x, NAN)
+
+
+class First(NamedTuple):
+    value: float = NAN
+
+
+@fold()
+def first(s: First, y: Level) -> tuple[First, int]:
+    value = where(s.value == s.value, s.value, y)
+    return First(value), ACTIVE * (value != value)
+
+
+class Seen(NamedTuple):
+    x_seen: float = NAN
+    y_seen: float = NAN
+
+
+@formula
+def _seen(s: Seen, x: float, y: float) -> Seen:
+    return Seen(where(y == y, x, s.x_seen), where(y == y, y, s.y_seen))
+
+
+@fold()
+def last(s: Seen, x: Level, y: Level) -> Seen:
+    return _seen(s, x, y)
+
+
+@fold("x_seen", "y_seen", downward=True)
+def at_or_above(s: Seen, x: Level, y: Level) -> Seen:
+    """The nearest point of a profile, from each level up."""
+    return _seen(s, x, y)
+
+
+class Neighbour(NamedTuple):
+    x_next: float = NAN
+    y_next: float = NAN
+
+
+@fold("x_next", "y_next")
+def below(n: Neighbour, s: Seen, x: Level, y: Level) -> tuple[Neighbour, Seen]:
+    return Neighbour(s.x_seen, s.y_seen), _seen(s, x, y)
+
+
+@fold("x_next", "y_next", downward=True)
+def above(n: Neighbour, s: Seen, x: Level, y: Level) -> tuple[Neighbour, Seen]:
+    return Neighbour(s.x_seen, s.y_seen), _seen(s, x, y)
+
+
+@formula
+def gradient(
+    z: float, y: float, z0: float, y0: float, z1: float, y1: float, z_screen: float
+) -> float:
+    """dy/dz between the neighbours below and above: second order, and one-sided at the ends.
+
+    A level may lie centimetres above the 2 m air, and second order would blow up the difference
+    between them. There the chord from the 2 m air to the next level is used.
+    """
+    down, up = z - z0, z1 - z
+    curved = ((y - y0) * up / down + (y1 - y) * down / up) / (down + up)
+    inner = where((z0 == z_screen) & (down < 0.25 * up), (y1 - y0) / (down + up), curved)
+    return where(z0 != z0, (y1 - y) / up, where(z1 != z1, (y - y0) / down, inner)) + 0.0 * y
+
+
+class Bridge(NamedTuple):
+    bridged: float = NAN
+    log_p_humid: float = NAN  # of the last humid level so far
+    q_humid: float = NAN
+    T_humid: float = NAN
+    log_p_top: float = NAN  # of the last level so far
+
+
+@fold("bridged")
+def bridge(
+    s: Bridge, log_p: Level, q: Level, T: Level, log_p_above: Level, q_above: Level
+) -> Bridge:
+    """Humidity at every level: linear across a gap, constant below the first, 0 above the last."""
+    share = (log_p - s.log_p_humid) / (log_p_above - s.log_p_humid)
+    across = where(share == share, s.q_humid + share * (q_above - s.q_humid), q_above)
+    is_humid = q == q
+    return Bridge(
+        where(is_humid, q, where(q_above == q_above, across, 0.0)),
+        where(is_humid, log_p, s.log_p_humid),
+        where(is_humid, q, s.q_humid),
+        where(is_humid, T, s.T_humid),
+        where(T == T, log_p, s.log_p_top),
+    )
+
+
+@formula
+def between(y: float, log_p: float, log_p_first: float, log_p_last: float) -> float:
+    return where((log_p <= log_p_first) & (log_p >= log_p_last), y, NAN)
 
 
 @formula
@@ -34,100 +144,208 @@ def thickness(
     return atm.Rd * (Tv0 + Tv1) / (g0 + g1) * log_ratio
 
 
-@scan
+class Heights(NamedTuple):
+    z_here: float = NAN
+    z_last: float = NAN
+    log_p_last: float = NAN
+    Tv_last: float = NAN
+    g_last: float = NAN
+    hypsometric: float = 0.0  # z by that equation alone
+    trusted: float = 0.0  # the last z that was given and sound
+    datum: float = NAN  # what is given for the ground
+    slips: float = 0.0
+
+
+@fold("z_here")
 def heights(
-    log_p: Profile, Tv: Profile, given: Profile, g: Profile, atm: Constants, out: Profile
-) -> None:
-    """Height above the lowest level.
-
-    It follows the given heights, and the hypsometric equation wherever they are missing or do
-    not rise.
+    s: Heights,
+    p: Level,
+    log_p: Level,
+    Tv: Level,
+    given: Level,
+    g: Level,
+    leeway: float,
+    atm: Constants,
+) -> Heights:
+    """Height above the ground. It follows the given heights where they rise, and lie within
+    `leeway` of the hypsometric equation; else it follows that.
     """
-    out[:] = NAN
-    datum = given[0]
-    for k in range(count_levels(log_p)):
-        if k == 0:
-            out[0] = 0.0
-        elif given[k] - datum > out[k - 1]:
-            out[k] = given[k] - datum
-        else:
-            fall = log_p[k - 1] - log_p[k]
-            out[k] = out[k - 1] + thickness(Tv[k - 1], Tv[k], fall, g[k - 1], g[k], atm)
-            if datum != datum:
-                datum = given[k] - out[k]
+    is_level, is_first = Tv == Tv, s.z_last != s.z_last
+    g_last = where(s.g_last == s.g_last, s.g_last, g)
+    rise = where(is_first, 0.0, thickness(s.Tv_last, Tv, s.log_p_last - log_p, g_last, g, atm))
+    expected, alone = where(is_first, 0.0, s.z_last + rise), s.hypsometric + rise
+    datum = where(is_level & (s.datum != s.datum), given - expected, s.datum)
+    told = given - datum
+    # Coarse levels hide much of the temperature between them, so the leeway grows with depth.
+    # And high up, a pressure that is rounded to 1 hPa stands for a deep layer.
+    least = 750.0 + 1.2e7 / p
+    is_off = abs(told - expected) > leeway * (least + expected - s.trusted)
+    is_off = is_level & (is_off | (abs(told - alone) > leeway * (least + 250.0 + alone)))
+    is_sound = (told > s.z_last) & is_not(is_off)
+    z = where(is_sound, told, expected)
+    return Heights(
+        where(is_level, z, NAN),
+        where(is_level, z, s.z_last),
+        where(is_level, log_p, s.log_p_last),
+        where(is_level, Tv, s.Tv_last),
+        where(is_level, g, s.g_last),
+        where(is_level, alone, s.hypsometric),
+        where(is_level & is_sound, z, s.trusted),
+        datum,
+        s.slips + where(is_off, 1.0, 0.0),
+    )
 
 
-@scan
-def interpolate(x: Profile, y: Profile, at: float) -> float:
-    """y where a monotonic x has the value `at`. NaN outside the column."""
-    for k in range(count_levels(x) - 1):
-        w = (at - x[k]) / (x[k + 1] - x[k])
-        if -1e-9 <= w <= 1.0 + 1e-9:
-            return y[k] + w * (y[k + 1] - y[k])
-    return NAN
+class Found(NamedTuple):
+    value: float = NAN
 
 
-@scan
-def first_crossing(x: Profile, y: Profile, limit: float) -> float:
-    """y at the lowest point where x has fallen to a limit. NaN if it never does."""
-    n = count_levels(x)
-    if n > 1 and x[0] <= limit:
-        return y[0]
-    for k in range(1, n):
-        if x[k] <= limit:
-            return y[k - 1] + (y[k] - y[k - 1]) * (x[k - 1] - limit) / (x[k - 1] - x[k])
-    return NAN
+@fold()
+def interpolate(f: Found, s: Seen, x: Level, y: Level, at: float) -> tuple[Found, Seen, int]:
+    """y where x first has the value `at`. NaN outside the column."""
+    is_level = (x == x) & (y == y)
+    share = (at - s.x_seen) / (x - s.x_seen)
+    inside = where((share >= 0.0) & (share <= 1.0), s.y_seen + share * (y - s.y_seen), NAN)
+    here = where(abs(at - x) <= _SAME_LEVEL * at_most(at_least(abs(at), 1.0), 2.0), y, inside)
+    value = where((f.value != f.value) & is_level, here, f.value)
+    return (
+        Found(value),
+        _seen(s, x, where(is_level, y, NAN)),
+        ACTIVE * ((value != value) & (at == at)),
+    )
 
 
-@scan
-def lapse_rate(place: Profile, T: Profile, z: Profile, out: Profile) -> None:
-    """-dT/dz in K/km: second order on uneven levels, one-sided at the ends.
+class Isentrope(NamedTuple):
+    log_p_found: float = NAN
+    excess: float = NAN  # of ln θ, at the last level
 
-    A level may lie centimetres above the 2 m air, and second order would blow up the difference
-    between them. There the chord from the 2 m air to the next level is used.
+
+@fold()
+def isentrope(
+    f: Isentrope, s: Seen, log_p: Level, T: Level, log_theta: float, atm: Constants
+) -> tuple[Isentrope, Seen, int]:
+    """ln p of the lowest point with a potential temperature."""
+    kappa, offset = atm.Rd / atm.cpd, log_theta - atm.Rd / atm.cpd * log(atm.p0)
+    excess = log(T) - kappa * log_p - offset
+    share = f.excess / (f.excess - excess)
+    rise, run = T - s.y_seen, log_p - s.x_seen
+    # T is linear between levels, and ln θ nearly so.
+    middle = s.y_seen + share * rise
+    better = share - (log(middle) - kappa * (s.x_seen + share * run) - offset) / (
+        rise / middle - kappa * run
+    )
+    better = where((better >= 0.0) & (better <= 1.0), better, share)
+    inside = where((share >= 0.0) & (share <= 1.0), s.x_seen + better * run, NAN)
+    here = where(abs(excess) <= _SAME_LEVEL, log_p, inside)
+    found = where(f.log_p_found == f.log_p_found, f.log_p_found, here)
+    new = Isentrope(found, where(T == T, excess, f.excess))
+    return new, _seen(s, log_p, T), ACTIVE * ((found != found) & (log_theta == log_theta))
+
+
+@fold()
+def crossing(
+    f: Found, s: Seen, x: Level, z: Level, limit: float, highest: float
+) -> tuple[Found, Seen, int]:
+    """z at the lowest point where x has fallen to a limit, or else the one above which it stays.
+
+    NaN if it never does.
     """
-    out[:] = NAN
-    n = count_levels(z)
-    for k in range(n if n > 1 else 0):
-        below, above = max(k - 1, 0), min(k + 1, n - 1)
-        down, up = z[k] - z[below], z[above] - z[k]
-        if k == 0 or k == n - 1 or (k == 1 and place[-1] == 0.0 and down < 0.25 * up):
-            gradient = (T[above] - T[below]) / (down + up)
-        else:
-            gradient = ((T[k] - T[below]) * up / down + (T[above] - T[k]) * down / up) / (down + up)
-        out[k] = -PER_KM * gradient
+    is_level, is_under = (x == x) & (z == z), x <= limit
+    across = s.x_seen + (z - s.x_seen) * (s.y_seen - limit) / (s.y_seen - x)
+    here = where(is_under, where(s.y_seen == s.y_seen, across, z), NAN)
+    is_kept = (f.value == f.value) & ((highest == 0.0) | is_under)
+    value = where(is_level & is_not(is_kept), here, f.value)
+    return (
+        Found(value),
+        _seen(s, z, where(is_level, x, NAN)),
+        ACTIVE * ((value != value) | (highest != 0.0)),
+    )
 
 
-@scan
-def layer_mean(p: Profile, log_p: Profile, x: Profile, top: float) -> float:
-    """Mass-weighted mean of x from the lowest level up to a pressure."""
-    if top == p[0]:
-        return lowest(x)
-    total = 0.0
-    for k in range(count_levels(p) - 1 if top < p[0] else 0):
-        if p[k + 1] <= top * (1.0 + 1e-9):
-            x_top = x[k] + (x[k + 1] - x[k]) * (np.log(top) - log_p[k]) / (log_p[k + 1] - log_p[k])
-            return (total + 0.5 * (x[k] + x_top) * (p[k] - top)) / (p[0] - top)
-        total += 0.5 * (x[k] + x[k + 1]) * (p[k] - p[k + 1])
-    return NAN
+class Integral(NamedTuple):
+    total: float = 0.0
+    p_first: float = NAN
+    p_last: float = NAN
 
 
-@scan
-def precipitable_water(p: Profile, q: Profile, g: Profile) -> float:
-    """∫ q dp / g, in kg/m²."""
-    n = count_levels(p)
-    total = 0.0 if n > 1 else NAN
-    for k in range(n - 1):
-        total += 0.5 * (q[k] / g[k] + q[k + 1] / g[k + 1]) * (p[k] - p[k + 1])
-    return total
-
-
-STABILITY = ("inversion", "absolutely_stable", "conditionally_unstable", "absolutely_unstable")
+@fold()
+def integral(
+    i: Integral,
+    s: Seen,
+    p: Level,
+    log_p: Level,
+    y: Level,
+    p_bottom: float,
+    p_top: float,
+    log_bottom: float,
+    log_top: float,
+) -> tuple[Integral, Seen, int]:
+    """∫ y dp between two pressures, by trapezoids, and how far the profile reaches."""
+    is_level = (y == y) & (p == p)
+    slope = (y - s.y_seen) / (log_p - s.x_seen)
+    low, high = at_most(i.p_last, p_bottom), at_least(p, p_top)
+    y_low = where(i.p_last > p_bottom, s.y_seen + slope * (log_bottom - s.x_seen), s.y_seen)
+    y_high = where(p < p_top, s.y_seen + slope * (log_top - s.x_seen), y)
+    piece = where(is_level & (low > high), 0.5 * (y_low + y_high) * (low - high), 0.0)
+    is_open = is_level & is_not(i.p_last <= p_top)
+    new = Integral(
+        i.total + piece,
+        where(is_level & (i.p_first != i.p_first), p, i.p_first),
+        where(is_open, p, i.p_last),
+    )
+    return new, _seen(s, log_p, where(is_level, y, NAN)), ACTIVE * is_not(new.p_last <= p_top)
 
 
 @formula
-def stability(environment: float, saturated: float, unsaturated: float) -> float:
-    """The index in STABILITY of an environmental lapse rate."""
-    between = where(environment > saturated, 2.0, where(environment <= saturated, 1.0, NAN))
-    index = where(environment < 0.0, 0.0, where(environment > unsaturated, 3.0, between))
-    return where(unsaturated == unsaturated, index, NAN)
+def spanned(x: float, p_first: float, p_last: float, p_bottom: float, p_top: float) -> float:
+    """x, if a profile spans a layer. An infinite bottom, or a top of 0, is the profile's own."""
+    from_below = (p_bottom == INF) | (p_first >= p_bottom * (1.0 - _SAME_LEVEL))
+    from_below = from_below & (p_first > p_last)
+    to_above = (p_top == 0.0) | (p_last <= p_top * (1.0 + _SAME_LEVEL))
+    return where(
+        from_below & to_above & (at_most(p_bottom, p_first) > at_least(p_top, p_last)), x, NAN
+    )
+
+
+class Extreme(NamedTuple):
+    best: float = -INF
+    p_best: float = NAN
+    T_best: float = NAN
+    q_best: float = NAN
+
+
+@fold()
+def greatest(
+    s: Extreme, score: Level, p: Level, T: Level, q: Level, p_bottom: float, p_top: float
+) -> tuple[Extreme, int]:
+    """The air at the level of the greatest score between two pressures."""
+    is_best = (p <= p_bottom) & (p >= p_top) & (score > s.best)
+    new = Extreme(
+        where(is_best, score, s.best),
+        where(is_best, p, s.p_best),
+        where(is_best, T, s.T_best),
+        where(is_best, q, s.q_best),
+    )
+    return new, ACTIVE * is_not(p < p_top)
+
+
+@formula
+def greater(
+    score: float,
+    p: float,
+    T: float,
+    q: float,
+    other: float,
+    p_other: float,
+    T_other: float,
+    q_other: float,
+) -> tuple[float, float, float, float]:
+    """The air with the greater score, as an Extreme."""
+    is_first = (score >= other) | (other != other)
+    best = where(is_first, score, other)
+    return (
+        where(best == best, best, -INF),
+        where(best == best, where(is_first, p, p_other), NAN),
+        where(is_first, T, T_other),
+        where(is_first, q, q_other),
+    )

@@ -1,74 +1,266 @@
-"""The buoyancy of a lifted parcel in its column."""
+"""The buoyancy of a parcel in its column: Rd ΔTv d ln p, by Simpson's rule on its steps."""
 
-import numpy as np
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+from .ascent import Around, Lifted, Process, saturated_step
 from .atmosphere import Constants
-from .columns import count_levels
-from .elementary import NAN, where
-from .marks import Profile, formula, scan
+from .elementary import INF, NAN, at_least, at_most, is_not, log, where
+from .marks import ACTIVE, AGAIN, Level, fold, formula
+from .properties import virtual_temperature
 
+Step = Callable[[Lifted, float, Around, float, Process, Constants], tuple[Lifted, float, float]]
+
+LONGEST_STEP = 0.125  # in ln p; it leaves about 0.003 K
 _ROUNDING = 1e-3  # J/kg; a parcel that only touches the environment's curve has no buoyant layer
+DEEP_ENOUGH = float(log(0.6)) + 1e-7  # of the starting pressure, to call a column stable
+# A parcel this much too cold, in air this thin, cannot become buoyant again.
+_HOPELESS, _THIN = -20.0, float(log(0.3))
+_NEARLY_BUOYANT = -3.0  # K
+
+CUT_SHORT, ENDS_EARLY = 1, 2
 
 
-@scan
-def most_unstable(p: Profile, log_theta_e: Profile, top: float, x: Profile) -> float:
-    """x at the level of the largest θE from the ground up to a pressure."""
-    best, chosen = -np.inf, NAN
-    n = count_levels(p)
-    for k in range(n if n > 1 else 0):
-        if p[k] >= top and log_theta_e[k] > best:
-            best, chosen = log_theta_e[k], x[k]
-    return chosen
+class Beside(NamedTuple):
+    T_around: float = NAN
+    q_around: float = NAN
 
 
 @formula
-def from_start(x: float, p: float, p_start: float) -> float:
-    """A parcel has no value below the level that it starts from."""
-    # A parcel that was stored as float32 starts within its rounding of a level.
-    return where(p <= p_start * (1.0 + 1e-6), x, NAN)
+def _toward(
+    s: Lifted, b: Beside, log_p: float, T: float, q: float, mixing: float
+) -> tuple[float, Around]:
+    """The next level's ln p if it is above the parcel, else the parcel's; and the air between."""
+    is_ahead = (T == T) & (log_p < s.log_p_now)
+    per_u = 1.0 / (s.log_p_now - log_p)
+    T_per_u = where(is_ahead, (T - b.T_around) * per_u, 0.0)
+    q_per_u = where(is_ahead, (q - b.q_around) * per_u, 0.0)
+    return where(is_ahead, log_p, s.log_p_now), Around(
+        b.T_around, b.q_around, T_per_u, q_per_u, mixing
+    )
 
 
-@scan
-def buoyant_energy(
-    log_p: Profile,
-    buoyancy: Profile,
-    log_p_start: float,
-    at_start: float,
-    log_p_lcl: float,
-    at_lcl: float,
-    atm: Constants,
-) -> tuple[float, float, float, float]:
-    """CAPE, CIN, and ln p of the LFC and the EL, from the parcel's excess of Tv.
+@formula
+def _after(around: Around, u: float) -> Beside:
+    return Beside(around.T + u * around.T_per_u, around.q + u * around.q_per_u)
 
-    The nodes are the start, the levels, the LCL and the zeros of the buoyancy. Of the buoyant
-    layers above the LCL, the largest gives the result.
+
+class Here(NamedTuple):
+    T_here: float = NAN
+    density_here: float = NAN  # as a temperature
+
+
+@functools.cache
+def lifting(step: Step) -> Callable[..., Any]:
+    """The fold that gives the parcel's temperature at each level, as far as ln p = `log_top`."""
+
+    def lift(
+        s: Lifted, b: Beside, _: Here, log_p: Level, T: Level, q: Level,
+        log_top: float, rt: float, mixing: float, process: Process, atm: Constants,
+    ) -> tuple[Lifted, Beside, Here, int]:  # fmt: skip
+        level, around = _toward(s, b, log_p, T, q, mixing)
+        level = at_most(at_least(level, log_top), s.log_p_now)
+        new, _half, density = step(s, level, around, rt, process, atm)
+        # A parcel that was stored as float32 starts within its rounding of a level.
+        here = where((T == T) & (abs(new.log_p_now - log_p) < 1e-6), 1.0, NAN)
+        return (
+            new,
+            _after(around, s.log_p_now - new.log_p_now),
+            Here(here * new.T_now, here * density),
+            AGAIN * (new.log_p_now > level),
+        )
+
+    lift.__qualname__ = f"lift_by_{step.__name__}"
+    return fold(*Here._fields)(lift)
+
+
+class Energy(NamedTuple):
+    buoyancy: float = INF  # K; it is worked out at the first level, which is never ahead
+    negative: float = 0.0  # all the negative area so far
+    area: float = 0.0  # of the buoyant layer that the parcel is in
+    base: float = NAN
+    below_base: float = 0.0
+    cape: float = 0.0  # the rest are of the best layer so far
+    cin: float = 0.0
+    lfc: float = NAN
+    el: float = NAN
+
+
+class Part(NamedTuple):
+    part_area: float = 0.0
+    part_cape: float = 0.0
+
+
+@formula
+def _areas(b0: float, half: float, b1: float) -> tuple[float, float, float]:
+    """The positive and negative areas of a parabola over a unit step, and where it changes sign."""
+    bulge, per_fall = 4.0 * half - 2.0 * (b0 + b1), 1.0 / (b0 - b1)
+    t = b0 * per_fall
+    t = at_least(at_most(t + bulge * t * (1.0 - t) * per_fall, 1.0), 0.0)
+    t = where((b0 > 0.0) != (b1 > 0.0), t, 1.0)
+    first = t * (b0 + t * (0.5 * (b1 - b0 + bulge) - t * bulge * (1.0 / 3.0)))
+    second = where(t < 1.0, 0.5 * (b0 + b1) + bulge * (1.0 / 6.0) - first, 0.0)
+    return (
+        at_least(where(b0 > 0.0, first, second), 0.0),
+        at_least(-where(b0 > 0.0, second, first), 0.0),
+        t,
+    )
+
+
+@functools.cache
+def buoyant_energy(step: Step, *, in_part: bool) -> Callable[..., Any]:
+    """The fold that finds CAPE, CIN, and ln p of the LFC and the EL.
+
+    Of the buoyant layers in cloud the largest counts, or with `joins` all of them as one. With
+    `in_part` it also gives the CAPE from `log_bottom` to `log_top`.
     """
-    n = count_levels(log_p)
-    if not (at_start == at_start and log_p_lcl == log_p_lcl and log_p_start > log_p[n - 1]):
-        return NAN, NAN, NAN, NAN
-    cape, cin, lfc, el = 0.0, 0.0, NAN, NAN
-    negative = 0.0  # all the negative area so far
-    area, base, below_base = 0.0, NAN, 0.0  # of the buoyant layer that the parcel is in
-    x0, b0 = log_p_start, at_start
-    for k in range(n):
-        while log_p[k] < x0:  # once, and again for each extra node on the way to this level
-            x1, b1 = log_p[k], buoyancy[k]
-            if x1 < log_p_lcl < x0:
-                x1, b1 = log_p_lcl, at_lcl
-            if b1 != b1:
-                return NAN, NAN, NAN, NAN
-            if b0 * b1 < 0.0:
-                x1, b1 = x0 + (x1 - x0) * b0 / (b0 - b1), 0.0
-            piece = 0.5 * atm.Rd * (b0 + b1) * (x0 - x1)
-            if piece <= 0.0:
-                negative -= piece
-            elif x0 <= log_p_lcl:
-                if area == 0.0:
-                    base, below_base = x0, negative
-                area += piece
-                if area > max(cape, _ROUNDING):
-                    cape, cin, lfc, el = area, below_base, base, x1 if b1 <= 0.0 else NAN
-            if b1 <= 0.0:
-                area = 0.0
-            x0, b0 = x1, b1
-    return cape, cin, lfc, el
+
+    def energy(
+        s: Lifted, b: Beside, e: Energy, part: Part, log_p: Level, T: Level, q: Level,
+        log_p_start: float, log_bottom: float, log_top: float, rt: float, mixing: float,
+        joins: float, process: Process, atm: Constants,
+    ) -> tuple[Lifted, Beside, Energy, Part, int]:  # fmt: skip
+        x, b0 = s.log_p_now, e.buoyancy
+        is_alive = (b0 > _HOPELESS) | ((x > log_p_start + _THIN) & (b0 == b0))
+        level, around = _toward(s, b, log_p, where(is_alive, T, NAN), q, mixing)
+        to = level
+        if in_part:
+            to = at_least(to, where(x > log_bottom, log_bottom, where(x > log_top, log_top, -INF)))
+        new, T_half, T_end = step(s, to, around, rt, process, atm)
+        h = x - new.log_p_now
+        middle, end = _after(around, 0.5 * h), _after(around, h)
+        half = T_half - virtual_temperature(middle.T_around, middle.q_around, atm)
+        b1 = where(
+            (h > 0.0) | (b0 == INF),
+            T_end - virtual_temperature(end.T_around, end.q_around, atm),
+            b0,
+        )
+        up, down, t = _areas(b0, half, b1)
+        is_buoyant = (h > 0.0) & (x <= new.log_p_cloud) & ((b0 > 0.0) | (b1 > 0.0))
+        up, down = where(is_buoyant, atm.Rd * h * up, 0.0), where(h > 0.0, atm.Rd * h * down, 0.0)
+        is_new = is_buoyant & (e.area == 0.0)
+        base = where(is_new, where(b0 > 0.0, x, x - t * h), e.base)
+        below_base = where(is_new, e.negative + where(b0 > 0.0, 0.0, down), e.below_base)
+        area = e.area + up
+        is_best = is_buoyant & (area >= e.cape) & (area > _ROUNDING)
+        goes_on = (b1 > 0.0) | ((joins > 0.0) & (area > _ROUNDING))
+        if in_part:
+            inside = part.part_area + where((x <= log_bottom) & (x > log_top), up, 0.0)
+            part = Part(where(goes_on, inside, 0.0), where(is_best, inside, part.part_cape))
+        e = Energy(
+            b1,
+            e.negative + down,
+            where(goes_on, area, 0.0),
+            base,
+            below_base,
+            where(is_best, area, e.cape),
+            where(is_best, below_base, e.cin),
+            where(is_best, base, e.lfc),
+            where(is_best, where(b1 > 0.0, NAN, x - t * h), e.el),
+        )
+        return new, end, e, part, AGAIN * (new.log_p_now > level) | ACTIVE * is_alive
+
+    energy.__qualname__ = f"energy_by_{step.__name__}{'_in_part' * in_part}"
+    return fold()(energy)
+
+
+@formula
+def verdict(
+    cape: float,
+    buoyancy: float,
+    log_p_end: float,
+    log_p_start: float,
+    log_p_cloud: float,
+    log_top: float,
+) -> tuple[float, int]:
+    """1 where the data settle CAPE and CIN, else NaN; and whether they were cut short.
+
+    With no buoyant layer found, a column is stable only if it reaches high enough to tell.
+    """
+    reach = log_p_end - log_p_start
+    is_known = (buoyancy == buoyancy) & ((cape > 0.0) | (reach <= DEEP_ENOUGH))
+    is_open = is_known & is_not(log_p_end <= log_top)
+    is_rising = (buoyancy > 0.0) & (log_p_end <= log_p_cloud) & (cape > 0.0)
+    may_rise = (reach > DEEP_ENOUGH) | (
+        (cape == 0.0) & (buoyancy > _NEARLY_BUOYANT) & (reach > _THIN)
+    )
+    flags = CUT_SHORT * (is_open & is_rising) | ENDS_EARLY * (
+        is_open & may_rise & is_not(is_rising)
+    )
+    return where(is_known, 1.0, NAN), flags
+
+
+@formula
+def from_start(T: float, p: float, p_start: float) -> float:
+    """A parcel's value, from its start upward. One stored as float32 starts within its rounding."""
+    return where(p <= p_start * (1.0 + 1e-6), T, NAN)
+
+
+@formula
+def if_reached(T: float, log_p_now: float, log_p: float) -> float:
+    return where(abs(log_p_now - log_p) < 1e-6, T, NAN)
+
+
+class Downdraft(NamedTuple):
+    dcape: float = 0.0
+
+
+@fold(downward=True)
+def downdraft(
+    s: Lifted, b: Beside, d: Downdraft, log_p: Level, T: Level, q: Level, atm: Constants
+) -> tuple[Lifted, Beside, Downdraft, int]:
+    """The net negative buoyancy of a parcel that comes down saturated."""
+    level = where((T == T) & (log_p > s.log_p_now), log_p, s.log_p_now)
+    to = at_most(level, s.log_p_now + LONGEST_STEP)
+    h = to - s.log_p_now
+    share = where(h > 0.0, h / (level - s.log_p_now), 0.0)
+    dT, dq = (
+        where(h > 0.0, share * (T - b.T_around), 0.0),
+        where(h > 0.0, share * (q - b.q_around), 0.0),
+    )
+    T_new, y, start, half, end = saturated_step(s.T_now, s.water, -h, atm)
+    colder = (
+        (virtual_temperature(b.T_around, b.q_around, atm) - start)
+        + 4.0 * (virtual_temperature(b.T_around + 0.5 * dT, b.q_around + 0.5 * dq, atm) - half)
+        + (virtual_temperature(b.T_around + dT, b.q_around + dq, atm) - end)
+    )
+    return (
+        Lifted(to, T_new, y, s.log_p_cloud),
+        Beside(b.T_around + dT, b.q_around + dq),
+        Downdraft(d.dcape + atm.Rd * h * colder * (1.0 / 6.0)),
+        AGAIN * (to < level) | ACTIVE,
+    )
+
+
+class Least(NamedTuple):
+    least_above: float = INF
+    least: float = INF
+
+
+@fold("least_above", downward=True)
+def least_above(s: Least, y: Level) -> Least:
+    return Least(s.least, at_most(s.least, y))
+
+
+@formula
+def if_it_could_rise(T: float, log_theta_e: float, r: float, least_log_theta_es: float) -> float:
+    """To be buoyant, a parcel's θE must top the saturated θE, but for the lightness of vapour."""
+    return where(log_theta_e + 3.0 * r + 1e-3 > least_log_theta_es, T, NAN)
+
+
+class Inflow(NamedTuple):
+    p_base: float = NAN
+    p_top: float = NAN
+    is_over: float = 0.0
+
+
+@fold()
+def inflow(s: Inflow, p: Level, q: Level, cape: Level, cin: Level) -> tuple[Inflow, int]:
+    """The effective inflow layer of Thompson et al. (2007)."""
+    is_level = (q == q) & (s.is_over == 0.0)
+    is_in = is_level & (cape >= 100.0) & (cin <= 250.0)
+    has_begun = s.p_base == s.p_base
+    is_over = where(is_level & has_begun & is_not(is_in), 1.0, s.is_over)
+    new = Inflow(where(is_in & is_not(has_begun), p, s.p_base), where(is_in, p, s.p_top), is_over)
+    return new, ACTIVE * (is_over == 0.0)

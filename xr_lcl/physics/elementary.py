@@ -15,8 +15,8 @@ def exp(x: float) -> float:
 
 
 def log(x: float) -> float:
-    """ln x for a finite x > 0. Compiled, it is NaN at 0, and a subnormal x counts as normal."""
-    return np.log(x)
+    """ln x for a finite x > 0, and NaN at 0. Compiled, a subnormal x counts as a normal one."""
+    return np.log(where(x > 0.0, x, NAN))
 
 
 def sqrt(x: float) -> float:
@@ -30,8 +30,21 @@ def fma(x: float, y: float, z: float) -> float:
 
 def where(condition: bool, x: float, y: float) -> float:
     """x if the condition holds, else y, without a branch."""
-    chosen: Any = np.where(condition, x, y)  # an array, when a formula is run on arrays
+    if not getattr(condition, "ndim", 0):
+        chosen: Any = x if condition else y
+        return np.float64(chosen) if type(chosen) is float else chosen  # which may divide by 0
+    chosen = np.where(condition, x, y)  # an array, when a formula is run on arrays
     return chosen
+
+
+def is_not(condition: bool) -> bool:
+    """`not`, for arrays too."""
+    return condition ^ True
+
+
+def anywhere(condition: bool) -> bool:
+    """For a loop that goes on while any point needs it. Compiled, each point has its own loop."""
+    return bool(np.any(condition))
 
 
 def at_least(x: float, low: float) -> float:

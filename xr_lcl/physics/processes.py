@@ -4,7 +4,7 @@ Masses are per unit mass of dry air: r of vapour, rl of condensate and rt of bot
 """
 
 from .atmosphere import Constants, Phase
-from .elementary import NAN, at_most, exp, log, where
+from .elementary import NAN, anywhere, at_most, exp, log, where
 from .humidity import log_vapor_pressure, mixing_ratio_at
 from .marks import formula
 from .saturation import latent_heat, log_saturation, saturation_exponent, saturation_temperature
@@ -25,15 +25,19 @@ def equilibrium(h: float, p: float, rt: float, phase: Phase, atm: Constants) -> 
     """T and r of a parcel with this enthalpy and water, once the excess has condensed."""
     all_vapor = h / (atm.cpd + rt * atm.cpv)
     dewpoint = saturation_temperature(log_vapor_pressure(rt, p, atm), phase)
-    if not dewpoint > all_vapor:
-        return where((p == p) & (all_vapor > 0.0), all_vapor, NAN), where(p + h == p + h, rt, NAN)
+    is_cloudy = dewpoint > all_vapor
     # The parcel's temperature is the wet bulb of its all-vapour state, and below both of these.
-    T = at_most(dewpoint, (h + rt * phase.L0) / (atm.cpd + rt * phase.c))
+    T, is_moving = at_most(dewpoint, (h + rt * phase.L0) / (atm.cpd + rt * phase.c)), is_cloudy
     for _ in range(_MOST_STEPS):
-        T, before = improve(T, all_vapor, p, rt, phase, atm), T
-        if abs(T - before) < _CLOSE:
-            return T, at_most(mixing_ratio_at(log_saturation(T, phase), p, atm), rt)
-    return NAN, NAN
+        if not anywhere(is_moving):
+            break
+        better = improve(T, all_vapor, p, rt, phase, atm)
+        T, is_moving = where(is_moving, better, T), is_moving & (abs(better - T) >= _CLOSE)
+    T = where(
+        is_cloudy, where(is_moving, NAN, T), where((p == p) & (all_vapor > 0.0), all_vapor, NAN)
+    )
+    r = at_most(mixing_ratio_at(log_saturation(T, phase), p, atm), rt)
+    return T, where(is_cloudy, r, where(p + h == p + h, rt, NAN))
 
 
 @formula
@@ -70,27 +74,62 @@ def reversible(
     """T and r at another pressure, with the same entropy and water."""
     rt = r + rl
     s = _entropy(T, p, r, rt, phase, atm)
-    if not s + to == s + to:
-        return NAN, NAN
-    if to == p:
-        return T, r
     # Were all the water vapour, entropy would be linear in ln T.
     all_vapor = T * exp((s - _entropy(T, to, rt, rt, phase, atm)) / (atm.cpd + rt * atm.cpv))
-    T = saturation_temperature(log_vapor_pressure(rt, to, atm), phase)
-    if not T > all_vapor:
-        return all_vapor, rt
+    cloudy = saturation_temperature(log_vapor_pressure(rt, to, atm), phase)
+    is_cloudy = cloudy > all_vapor
+    rs, is_moving = rt, is_cloudy & (to != p)
     # Newton's method on (7.53) in ln T. That is convex, so the steps fall to the root.
     for _ in range(_MOST_STEPS):
-        r = mixing_ratio_at(log_saturation(T, phase), to, atm)
-        growth = (1.0 + r / atm.epsilon) * saturation_exponent(T, phase)
-        gradient = (
-            atm.cpd + r * atm.cpv + (rt - r) * phase.c + latent_heat(T, phase) * r / T * growth
-        )
-        step = (_entropy(T, to, r, rt, phase, atm) - s) / gradient
-        if abs(step * T) < _CLOSE:
-            return T, at_most(r, rt)
-        T *= exp(-step)
-    return NAN, NAN
+        if not anywhere(is_moving):
+            break
+        rs = mixing_ratio_at(log_saturation(cloudy, phase), to, atm)
+        growth = (1.0 + rs / atm.epsilon) * saturation_exponent(cloudy, phase)
+        latent = latent_heat(cloudy, phase) * rs / cloudy * growth
+        gradient = atm.cpd + rs * atm.cpv + (rt - rs) * phase.c + latent
+        step = (_entropy(cloudy, to, rs, rt, phase, atm) - s) / gradient
+        is_moving = is_moving & ((abs(step * cloudy) >= _CLOSE) | (step != step))
+        cloudy = where(is_moving, cloudy * exp(-step), cloudy)
+    keep = where(is_moving | (s + to != s + to), NAN, 1.0)
+    T_after = where(to == p, T, where(is_cloudy, cloudy, all_vapor))
+    return keep * T_after, keep * where(to == p, r, where(is_cloudy, at_most(rs, rt), rt))
+
+
+@formula
+def nearer_height(
+    to: float,
+    T: float,
+    r: float,
+    rt: float,
+    h0: float,
+    dz: float,
+    g: float,
+    phase: Phase,
+    atm: Constants,
+) -> float:
+    """A better pressure for a closed parcel that has risen by dz: a Newton step from `to`.
+
+    Hydrostatic ascent lowers its enthalpy by g dz for each unit of its mass.
+    """
+    excess = enthalpy(T, r, rt - r, phase, atm) - h0 + (1.0 + rt) * g * dz
+    return to * exp(-excess / ((atm.Rd + r * atm.Rv) * T))
+
+
+@formula
+def entropy(T: float, p: float, r: float, rl: float, phase: Phase, atm: Constants) -> float:
+    """(7.52), from dry air and liquid at the triple point and the reference pressure."""
+    Tt, rt = phase.Ttrip, r + rl
+    frozen = (latent_heat(Tt, phase) - latent_heat(Tt, atm.liquid)) / Tt
+    zero = (atm.cpd + rt * phase.c) * log(Tt) - atm.Rd * log(atm.p0) + rt * frozen
+    return _entropy(T, p, r, rt, phase, atm) - zero
+
+
+@formula
+def enthalpy_from_triple_point(
+    T: float, r: float, rl: float, phase: Phase, atm: Constants
+) -> float:
+    """From dry air and liquid at the triple point."""
+    return enthalpy(T, r, rl, phase, atm) - enthalpy(phase.Ttrip, 0.0, r + rl, atm.liquid, atm)
 
 
 @formula

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .atmosphere import Constants
 from .elementary import NAN, at_least, at_most, exp, fma, log, where
 from .humidity import mixing_ratio, mixing_ratio_at
-from .marks import formula
+from .marks import formula, lookup
 from .properties import gas_constant, heat_capacity
 from .saturation import latent_heat, log_saturation, saturation_exponent
 
@@ -81,7 +81,7 @@ def log_equivalent_temperature(log_theta_e: float, log_p: float, atm: Constants)
     return log_theta_e + atm.Rd / atm.cpd * (log_p - log(atm.p0))
 
 
-@formula
+@lookup
 def guess(log_te: float, log_p: float, table: Pseudoadiabats) -> float:
     """ln T on a pseudoadiabat, to about 0.03 K, by bilinear interpolation."""
     rows, columns = table.guess.shape
@@ -117,9 +117,9 @@ def improve(
     return T * (1.0 + step + 0.5 * step * step), r * (1.0 + growth * step)
 
 
-@formula
-def theta_w(log_theta_e: float, table: Pseudoadiabats) -> float:
-    """The temperature at the reference pressure, by quadratic interpolation: good to 1e-5 K."""
+@lookup
+def log_theta_w(log_theta_e: float, table: Pseudoadiabats) -> float:
+    """ln T at the reference pressure, by quadratic interpolation: good to 1e-5 K."""
     x = (log_theta_e - table.first_log_te) * table.per_log_theta_e
     x = where(x > 1.0, at_most(x, table.theta_w.size - 2.0), 1.0)
     i = np.uint32(x + 0.5)
@@ -129,7 +129,7 @@ def theta_w(log_theta_e: float, table: Pseudoadiabats) -> float:
         table.theta_w[np.uint32(i + 1)],
     )
     warming = at + 0.5 * (x - i) * (after - before + (x - i) * (after - 2.0 * at + before))
-    return exp(log_theta_e - warming)
+    return log_theta_e - warming
 
 
 @formula

@@ -1,6 +1,6 @@
 """The standard atmosphere and normal gravity: Daidzic (2019), On atmospheric lapse rates."""
 
-import math
+import numpy as np
 
 from .atmosphere import STANDARD_GRAVITY
 from .elementary import NAN, at_least, at_most, exp, log, where
@@ -31,7 +31,9 @@ def standard_atmosphere(z: float) -> tuple[float, float, float]:
     for top, rate in _LAYERS:
         depth = at_least(at_most(z, top) - base, floor)
         above = T - rate * depth
-        log_p += STANDARD_GRAVITY / _R * where(rate == 0.0, -depth / T, log(above / T) / rate)
+        log_p = log_p + STANDARD_GRAVITY / _R * where(
+            rate == 0.0, -depth / T, log(above / T) / rate
+        )
         T, base, floor = above, top, 0.0
     T = where((z >= _LOWEST) & (z <= base), T, NAN)
     p = where(T == T, exp(log_p), NAN)
@@ -41,7 +43,7 @@ def standard_atmosphere(z: float) -> tuple[float, float, float]:
 @formula
 def normal_gravity(latitude: float, z: float) -> float:
     """The international gravity formula, with its last sign mended, and (11)."""
-    series = 0.0053024 * math.sin(latitude) ** 2 - 0.0000059 * math.sin(2.0 * latitude) ** 2
+    series = 0.0053024 * np.sin(latitude) ** 2 - 0.0000059 * np.sin(2.0 * latitude) ** 2
     return 9.780327 * (1.0 + series) * (_EARTH_RADIUS / (_EARTH_RADIUS + z)) ** 2
 
 

@@ -44,7 +44,7 @@ def _rises_along(pressure: Candidate, dim: Hashable) -> bool:
     """Whether the pressure changes by a tenth or more, and nearly all in one direction."""
     variable = pressure.load().variable
     sample = numbers(variable.isel(blocks(variable, dim)[0])).transpose(..., dim).values
-    for column in sample.reshape(-1, sample.shape[-1])[:20]:
+    for column in sample.reshape(-1, sample.shape[-1] or 1)[:20]:
         column = column[np.isfinite(column) & (column > 0)]
         if column.size > 1:
             # A sonde may also come back down.

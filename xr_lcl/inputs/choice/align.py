@@ -8,11 +8,13 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from .. import units
 from ..geometry import axes
 from ..geometry.inventory import EVERYWHERE, FIXED
 from ..meaning.names import SURFACE
 from ..variables import magnitude
+from . import pressure_levels
+from .columns import Vertical
+from .soundings import SEVERAL, Grouping
 from .sources import Source
 
 _CURE = "Rename, select or interpolate so that they match; xr_lcl does not guess how."
@@ -28,24 +30,44 @@ class Frame:
     grid_mapping: str | None
     # Lazy coordinates that may differ: the source's place, where they agree, and what to say.
     unverified: list[tuple[int, xr.Variable, str]] = dataclasses.field(default_factory=list)
+    vertical: Hashable = None
+    rows: Grouping | None = None  # by which a long table was cut into columns
+    added: Sequence[Hashable] = ()  # the dimensions that an argument brought
 
     def coords_on(self, dims: set[Hashable]) -> xr.Coordinates:
         kept = {name: coord for name, coord in self.coords.items() if dims.issuperset(coord.dims)}
-        return xr.Coordinates(
-            kept, {name: self.indexes[name] for name in kept if name in self.indexes}
-        )
+        indexes = {name: self.indexes[name] for name in kept if name in self.indexes}
+        if self.rows and self.rows.table in dims:
+            kept, indexes = (
+                kept | dict(self.rows.rows.variables),
+                indexes | dict(self.rows.rows.xindexes),
+            )
+        return xr.Coordinates(kept, indexes)
 
 
-def align(sources: Sequence[Source]) -> Frame:
+def align(sources: Sequence[Source], vertical: Vertical | None = None) -> Frame:
     """The first source leads: it sets the order of dimensions and names the pressure levels."""
     arrays = [source.candidate.load() for source in sources]
     arrays = _name_loose_axes(sources, _drop_lone_heights(sources, arrays))
-    arrays = _join_pressure_levels(sources, arrays)
+    arrays = pressure_levels.join(sources, arrays, keep_all=vertical is not None)
+    if vertical and vertical.rows:
+        arrays = list(map(vertical.rows.grouped, arrays))
     frame = Frame(sources, [magnitude(array.variable) for array in arrays], {}, {}, {}, None)
     order = _order_of_dimensions(sources, arrays)
     for k, array in enumerate(arrays):
         _add_labels(frame, sources, k, array)
-    frame.sizes = {dim: frame.sizes[dim] for dim in (*order, *frame.sizes)}
+    frame.added = [dim for dim in frame.sizes if dim not in order]
+    after = len(order)
+    if vertical:
+        # Where the leader's levels have another name than the temperature's, they are those.
+        named = (vertical.dim, sources[0].candidate.place.key)
+        frame.vertical, frame.rows = next(dim for dim in named if dim in order), vertical.rows
+        after = order.index(frame.vertical)
+        doubt = (
+            f"There are several stations along {vertical.dim!r}, so the result is NaN. {SEVERAL}"
+        )
+        frame.unverified += [(0, is_single, doubt) for is_single in vertical.is_single]
+    frame.sizes = {dim: frame.sizes[dim] for dim in (*order[:after], *frame.added, *order[after:])}
     for text, variables in filter(None, (source.grid_mapping for source in sources)):
         frame.grid_mapping = frame.grid_mapping or text
         frame.coords = {**variables, **frame.coords}
@@ -156,45 +178,4 @@ def _name_loose_axes(sources: Sequence[Source], arrays: list[xr.DataArray]) -> l
             )
         dims = [f"dim_{j}" for j in range(len(shape))] if widest is None else widest.dims
         arrays[k] = xr.DataArray(np.broadcast_to(array.data, shape), dims=dims)
-    return arrays
-
-
-def _join_pressure_levels(
-    sources: Sequence[Source], arrays: list[xr.DataArray]
-) -> list[xr.DataArray]:
-    """Inputs on differently named pressure dimensions keep the levels that they share."""
-    keys = [source.candidate.place.key for source in sources]
-    dims = {
-        k: dim
-        for k, dim in enumerate(keys)
-        if dim in arrays[k].dims and not sources[k].adds_dimensions
-    }
-    if len(set(dims.values())) < 2:
-        return arrays
-    pascals = {}
-    for k, dim in dims.items():
-        unit = sources[k].level_unit
-        if not units.fits(unit, units.PRESSURE):
-            return arrays
-        scale, _ = units.conversion(unit or "", units.PRESSURE)
-        pascals[k] = magnitude(arrays[k].coords.variables[dim]).values.astype(float) * scale
-    lead = next(iter(dims))
-    matches = {
-        k: np.isclose(pascals[lead][:, None], levels, 1e-6, 0) for k, levels in pascals.items()
-    }
-    common = np.flatnonzero(
-        np.logical_and.reduce([match.any(axis=1) for match in matches.values()])
-    )
-    listed = " and ".join(map(repr, dict.fromkeys(dims.values())))
-    if not common.size:
-        raise InputError(f"The pressure dimensions {listed} have no level in common. {_CURE}")
-    for k, dim in dims.items():
-        if dim == dims[lead]:
-            arrays[k] = arrays[k].isel({dim: common})
-        elif (matches[k][common].sum(axis=1) > 1).any():
-            raise InputError(f"Cannot join {listed}: {dim!r} repeats a level. Drop the repeats.")
-        else:
-            picked = arrays[k].isel({dim: matches[k][common].argmax(axis=1)})
-            stale = [name for name, coord in picked.coords.items() if dim in coord.dims]
-            arrays[k] = picked.drop_vars(stale).rename({dim: dims[lead]})
     return arrays

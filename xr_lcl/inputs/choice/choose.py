@@ -2,8 +2,8 @@
 
 import dataclasses
 import functools
-from collections.abc import Hashable, Mapping, Sequence
-from typing import NoReturn
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NoReturn, TypeVar
 
 import xarray as xr
 
@@ -20,10 +20,14 @@ from ..meaning.names import ANY, LEVELS, SURFACE, P, T, Z
 from ..request import Request
 from ..roles import GROUND, HUMIDITIES, HUMIDITY, ROLES, TEMPERATURES
 from ..units import Measure
-from .columns import find_vertical
+from ..variables import attribute
+from . import soundings
+from .columns import Vertical, find_vertical
 from .faults import Ambiguous, Missing, NoColumn
 from .pairing import AirSet, Pairing, plausible
-from .sources import Source, make_source
+from .sources import ARRAY, Source, make_source
+
+R = TypeVar("R")
 
 _GIVEN_AS = {T: TEMPERATURES, "surface_pressure": ("surface_pressure", "altimeter_setting")}
 
@@ -41,6 +45,7 @@ class Choice:
     is_argument: bool = False  # whether this air was passed to a method of other air
     # The engine knows a Source by its identity, so each is made once for all the sides.
     _sources: dict[tuple[str, Candidate], Source] = dataclasses.field(default_factory=dict)
+    _shared: dict[object, Any] = dataclasses.field(default_factory=dict)
 
     @property
     def dataset(self) -> xr.Dataset:
@@ -58,13 +63,23 @@ class Choice:
         """The same inputs, seen from one side."""
         return dataclasses.replace(self, side=side)
 
-    def screen(self) -> "Choice | None":
-        """The complete near-surface air under the levels, if there is one to use."""
-        if self.request.side is not None:
-            return None
-        # Keywords for the air itself were meant for the levels.
+    def column(self) -> tuple["Choice", "Choice | None"]:
+        """The air on levels, and the complete near-surface air under it, if there is one to use."""
+        if self.side is None and (aloft := self.on(LEVELS)).air_sets:
+            return aloft, aloft._screen()
+        if self.side == SURFACE and self.air_sets and self.near_surface:
+            aloft = self._other_side(LEVELS)
+            if any(air.side == LEVELS for air in aloft.air_sets):
+                return aloft, self
+        return self, self._screen() if self.side is None else None
+
+    def _other_side(self, side: str) -> "Choice":
+        # Keywords for the air itself were meant for this side.
         kept = {k: c for k, c in self.given.items() if k in (*GROUND, "gravity")}
-        other = dataclasses.replace(self, side=SURFACE, given=kept)
+        return dataclasses.replace(self, side=side, given=kept)
+
+    def _screen(self) -> "Choice | None":
+        other = self._other_side(SURFACE)
         levels = self._air.anchor
         complete = [
             air for air in other.air_sets
@@ -96,6 +111,11 @@ class Choice:
     @property
     def near_surface(self) -> bool:
         return self._air.side == SURFACE
+
+    @property
+    def is_screen(self) -> bool:
+        """Whether this is near-surface air alone, not the bottom of air on levels."""
+        return bool(self.air_sets) and all(air.side == SURFACE for air in self.air_sets)
 
     def candidates(self, role: str) -> list[Candidate]:
         """The best for a role: none, one, or a tie."""
@@ -253,7 +273,17 @@ class Choice:
         except InputError as error:
             kind = UnitError if isinstance(error, UnitError) else InputError
             raise kind(f'{error} Give {name} with a unit, as in "{example}".') from None
-        return dataclasses.replace(source, is_argument=True)
+        source = dataclasses.replace(source, is_argument=True)
+        return (
+            self.once((name, value, measure), lambda: source) if isinstance(value, str) else source
+        )
+
+    def array(self, value: object) -> Source:
+        """Any variable, to be used in whatever unit it has."""
+        candidate = given(ARRAY, value, ARRAY, "ds.u", self.inventory)
+        plain = dataclasses.replace(candidate, unit="1")
+        source = make_source(ARRAY, plain, units.PURE, self.inventory, self.atmosphere)
+        return dataclasses.replace(source, candidate=candidate)
 
     def rh_over(self, humidity: Candidate | None = None) -> tuple[str, str]:
         """What a relative humidity is relative to, and why. By default it is the one in use."""
@@ -270,7 +300,11 @@ class Choice:
         """The dimension along which the air forms columns, if it does."""
         air, chosen = self._air, self.request.keywords.get("vertical")
         if chosen is None or air.side == SURFACE and chosen not in air.anchor.dims:
-            return find_vertical(air, self.inventory, self.given.values())
+            found = find_vertical(air, self.inventory, self.given.values())
+            is_station = attribute(self.dataset, "featureType").lower() == "timeseries"
+            if found is None and (rows := self._rows) and rows.table in air.anchor.dims:
+                return None if is_station and not rows.names else rows.table
+            return found
         if chosen not in air.anchor.dims:
             name, dims = air.anchor.name, air.anchor.dims
             raise InputError(
@@ -284,12 +318,31 @@ class Choice:
         if dim not in self.dataset.variables or self.inventory.kind(dim) != axes.ABOVE_GROUND:
             return None
         candidate = self.inventory.candidate(dim, Z, Place(LEVELS, dim), GIVEN, "a coordinate")
-        return make_source(Z, candidate, units.HEIGHT, self.inventory, self.atmosphere)
+        source = make_source(Z, candidate, units.HEIGHT, self.inventory, self.atmosphere)
+        return self.once(("height", dim), lambda: source)
 
-    def require_vertical(self) -> Hashable:
-        if self.vertical is None:
+    def once(self, key: object, make: Callable[[], R]) -> R:
+        """What all the fields of a call share."""
+        if key not in self._shared:
+            self._shared[key] = make()
+        made: R = self._shared[key]
+        return made
+
+    @property
+    def _rows(self) -> soundings.Grouping | None:
+        if (named := self.request.keywords.get("profile_id")) is None:
+            return self.once("rows", lambda: soundings.ragged(self.dataset))
+        return self.once("rows", lambda: soundings.by_identifier(self.dataset, named))
+
+    def require_vertical(self) -> Vertical:
+        if (dim := self.vertical) is None:
             raise NoColumn(self._air, self.inventory)
-        return self.vertical
+        rows = self._rows if self._rows and self._rows.table == dim else None
+        is_series = rows is not None or self.inventory.kind(dim) is None
+        is_single = self.once(
+            ("single", dim), lambda: soundings.check_single(self.dataset, dim, rows)
+        )
+        return Vertical(dim, is_series, rows, is_single)
 
     def _check_same_air(self, humidity: Candidate) -> None:
         anchor = self._air.anchor

@@ -2,14 +2,26 @@
 
 import re
 from collections.abc import Hashable, Iterable
+from typing import NamedTuple
 
 import pandas as pd
+import xarray as xr
 
 from ..geometry import axes
 from ..geometry.inventory import FIXED, Candidate, Inventory
 from ..meaning.names import ANY, LEVELS, SONDE_NAMES, SURFACE, Z
 from ..variables import attribute
 from .pairing import AirSet
+from .soundings import Grouping
+
+
+class Vertical(NamedTuple):
+    """How the inputs of a call form columns."""
+
+    dim: Hashable
+    is_series: bool  # whether it is time or a table's rows, which may hold more than one ascent
+    rows: Grouping | None
+    is_single: list[xr.Variable]  # what lazy labels will say of that
 
 
 def find_vertical(air: AirSet, inventory: Inventory, given: Iterable[Candidate]) -> Hashable | None:

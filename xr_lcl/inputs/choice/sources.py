@@ -17,6 +17,8 @@ from ..roles import HUMIDITIES, TEMPERATURES
 from ..units import Measure
 from ..variables import attribute, quantity_of
 
+ARRAY = "array"  # the role of a variable that is only interpolated or averaged
+
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Source:
@@ -39,7 +41,7 @@ class Source:
 
     def precedence(self) -> tuple[bool, int]:
         order = 0 if self.role in TEMPERATURES else 1 if self.role in HUMIDITIES else 2
-        return self.is_argument, order
+        return self.is_argument, -1 if self.role == ARRAY else order
 
 
 def make_source(

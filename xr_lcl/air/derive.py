@@ -1,0 +1,122 @@
+"""`derive`: fields by their names, with their options."""
+
+import difflib
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from ..engine.results import Result
+from ..errors import InputError
+from ..inputs.request import Request
+from .air import Air
+from .declare import FIELDS, Field, HasRequest
+from .plan import Made, Recipe, as_dataset, compute
+
+Wanted = str | tuple[str, Mapping[str, Any]]
+Asked = tuple[str | None, str, Mapping[str, Any]]  # a label, a field, and its options
+
+
+def derive(self: HasRequest, /, *names: str, **named: Wanted) -> xr.Dataset:
+    """Several fields at once, reading and checking the inputs once.
+
+    Parameters
+    ----------
+    *names
+        Methods, which take their default options. One that returns a Dataset, such as
+        ``"lcl_state"``, gives all its variables; any one of them, such as ``"lfc"``, may be named.
+    **named
+        Fields with options, under a name of your own: ``mlcape=("cape", {"parcel":
+        "mixed_layer"})``. The variables of a Dataset get the name as a prefix.
+    """
+    if not names and not named:
+        raise InputError('derive needs the names of fields, as in derive("lcl", "theta_e").')
+    wanted: list[Asked] = [(None, name, {}) for name in names]
+    return derive_all(self._request, wanted + [(k, *_split(k, v)) for k, v in named.items()])
+
+
+def derive_all(request: Request, wanted: Sequence[Asked]) -> xr.Dataset:
+    return as_dataset(compute(request, recipes_of(wanted)))
+
+
+def recipes_of(wanted: Sequence[Asked]) -> dict[str, Recipe]:
+    recipes: dict[str, Recipe] = {}
+    plain = set()  # which may be repeated
+    for label, name, options in wanted:
+        recipe, key = recipe_of(name, options), label or name
+        if key in recipes and (label or options or key not in plain):
+            raise InputError(
+                f"Two fields are named {key!r}. Give one another name, as in my_{key}=."
+            )
+        plain |= set() if label or options else {key}
+        recipes[key] = _under(label, recipe) if label else recipe
+    return recipes
+
+
+def _split(label: str, wanted: object) -> tuple[str, Mapping[str, Any]]:
+    match wanted:
+        case str():
+            return wanted, {}
+        case [str() as name, Mapping() as options]:
+            return name, options
+    raise InputError(
+        f"{label}= takes a field and its options, as in "
+        f'{label}=("cape", {{"parcel": "mixed_layer"}}).'
+    )
+
+
+def _under(label: str, recipe: Recipe) -> Recipe:
+    def renamed(air: Air) -> Made:
+        made = recipe(air)
+        if isinstance(made, Result):
+            return made
+        return {f"{label}_{name}": result for name, result in made.items()}
+
+    return renamed
+
+
+def recipe_of(name: object, options: Mapping[str, Any]) -> Recipe:
+    """That of a method, or of one variable of the first method that takes these options."""
+    if not isinstance(name, str):
+        raise InputError(_unknown(name))
+    makers = {m: f for m, f in FIELDS.items() if m == name} | {
+        m: f for m, f in FIELDS.items() if name in f.variables
+    }
+    if not makers:
+        raise InputError(_unknown(name))
+    for method, declared in makers.items():
+        try:
+            recipe = declared.given(**options)
+        except TypeError:
+            continue
+        return recipe if method == name else functools.partial(_variable, recipe, name)
+    raise InputError(_misfit(*next(iter(makers.items())), options))
+
+
+def _variable(recipe: Recipe, name: str, air: Air) -> Result:
+    made = recipe(air)
+    assert not isinstance(made, Result)
+    return made[name]
+
+
+def _unknown(name: object) -> str:
+    known = list(dict.fromkeys([*FIELDS, *(v for f in FIELDS.values() for v in f.variables)]))
+    near = difflib.get_close_matches(str(name).lower(), known, 1)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    return f"{name!r:.60} is not a field.{hint} Choose from: {', '.join(known)}."
+
+
+def _misfit(method: str, declared: Field, options: Mapping[str, Any]) -> str:
+    parameters = [p for p in declared.parameters if p.kind is not p.VAR_KEYWORD]
+    takes = [p.name for p in parameters]
+    if len(parameters) == len(declared.parameters) and (
+        wrong := [k for k in options if k not in takes]
+    ):
+        return f"{method} has no option {wrong[0]!r:.60}. It takes: {', '.join(takes) or 'none'}."
+    needed = [p.name for p in parameters if p.default is p.empty and p.name not in options]
+    return (
+        f"{method} needs arguments: {', '.join(needed)}. Give them as options, as in "
+        f'derive(name=("{method}", {{"{needed[0]}": ...}})), or in --fields '
+        f"{method}({needed[0]}=...)."
+    )

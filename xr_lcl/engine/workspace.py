@@ -1,0 +1,213 @@
+"""One thread's rows of values, and the loops that are bound to them."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..physics.marks import FLAG_BITS, form
+from ..physics.pseudoadiabat_table import pseudoadiabats
+from .checks import Findings
+from .interpreter import Loop, interpreted
+from .loops import compiled
+from .nodes import TableOf
+from .ordering import ARRANGEMENTS
+from .program import Operation, Program, Row, Step
+from .reading import OUT_OF_RANGE
+
+Array = NDArray[np.floating]
+Index = tuple[int | slice, ...]
+Task = Callable[[int], None]  # a step, for a block of this many columns
+
+
+@functools.lru_cache(maxsize=1024, typed=True)
+def _constant(value: Any, dtype: str) -> Any:
+    if isinstance(value, TableOf):
+        return pseudoadiabats(value.atmosphere)
+    if isinstance(value, tuple):
+        return type(value)(*(_constant(item, dtype) for item in value))
+    return np.float32(value) if dtype == "float32" else float(value)
+
+
+class Workspace:
+    def __init__(self, program: Program, size: int, width: int, findings: Findings) -> None:
+        self._program, self._width, self._findings = program, width, findings
+        self._values: list[Any] = list(program.slots)  # arrays or constants, by slot
+        kept = {k for s in program.steps for k in (*s.reads, *s.writes, *s.operations[0].arguments)}
+        rows = [k for k in sorted(kept) if isinstance(program.slots[k], Row)]
+        lengths = [math.prod(self._shape(k, size)) for k in rows]
+        # Rows start on cache lines, at staggered offsets so as not to evict one another.
+        spans = [(length // 8 + 6) * 64 for length in lengths]
+        memory = np.empty(sum(spans) + 64, np.uint8)
+        start = -memory.ctypes.data % 64
+        for k, length, span in zip(rows, lengths, spans, strict=True):
+            self._values[k] = memory[start : start + span].view(program.row(k).dtype)[:length]
+            start += span
+        if program.level is not None:
+            self._values[program.level][:] = np.arange(width)
+        self._buffers = list(self._values)
+        self._tasks = [self._bind(step) for step in program.steps]
+
+    def _shape(self, slot: int, count: int) -> tuple[int, int]:
+        row = self._program.row(slot)
+        return self._width if row.on_levels else 1, count if row.on_columns else 1
+
+    def _block(self, slot: int, count: int) -> Any:
+        """A row as levels by columns; anything else as it is."""
+        if not isinstance(self._program.slots[slot], Row):
+            return self._values[slot]
+        levels, columns = self._shape(slot, count)
+        return self._values[slot][: levels * columns].reshape(levels, columns)
+
+    def _bind(self, step: Step) -> Task:
+        operation, row = step.operations[0], self._program.row(step.writes[0])
+        if operation.formula in ARRANGEMENTS:
+            return functools.partial(self._arrange, operation)
+        shape, slots, varies = form(operation.formula), [], []
+        walked = {
+            slot
+            for slot, is_level in zip(operation.arguments, shape.walked, strict=True)
+            if is_level
+        }
+        # A fold from each level is given one level of all that it does not walk through.
+        each = bool(shape.states) and row.on_levels
+        for slot in step.reads + step.writes:
+            content = self._program.slots[slot]
+            if isinstance(content, Row):
+                by_level = content.on_levels and (slot in walked or not each)
+                varies.append(
+                    (by_level, content.on_columns or not row.on_columns and slot in step.writes)
+                )
+            else:
+                self._values.append(_constant(content, row.dtype))
+                varies.append((False, False))
+                slot = len(self._values) - 1
+            slots.append(slot)
+        fetch = operator.itemgetter(*slots)
+        if self._program.is_compiled:
+            loop = compiled(step, tuple(varies), fetch(self._values))
+        else:
+            loop = interpreted(step, varies)
+        if shape.states:
+            cut = [
+                (k, varies[k][1])
+                for k, slot in enumerate(slots)
+                if each and slot not in walked and self._on_levels(slot)
+            ]
+            return functools.partial(self._fold, operation, loop, fetch, cut)
+        flagged = [operation for operation in step.operations if operation.flags]
+        levels = self._width if row.on_levels else 1
+
+        def at_points(count: int) -> None:
+            if flags := loop(count if row.on_columns else 1, 0, levels, fetch(self._values)):
+                self._note(flagged, flags, count)
+
+        return at_points
+
+    def _on_levels(self, slot: int) -> bool:
+        content = self._program.slots[slot] if slot < len(self._program.slots) else None
+        return isinstance(content, Row) and content.on_levels
+
+    def _fold(
+        self, operation: Operation, loop: Loop, fetch: Any, cut: list[tuple[int, bool]], count: int
+    ) -> None:
+        size = form(operation.formula).state_size
+        for start, state in zip(operation.arguments[:size], operation.results, strict=False):
+            self._block(state, count)[...] = self._block(start, count)
+        values = fetch(self._values)
+        if not cut:
+            loop(count, 0, self._width, values)
+        for level in range(self._width if cut else 0):
+            here = list(values)
+            for k, on_columns in cut:
+                length = count if on_columns else 1
+                here[k] = values[k][level * length : (level + 1) * length]
+            loop(count, level, self._width, tuple(here))
+
+    def _arrange(self, operation: Operation, count: int) -> None:
+        (target,), (first, second) = operation.results, operation.arguments
+        if operation.flags:  # `order`, whose result is no row
+            self._values[target], flags = operation.formula(
+                self._block(first, count), self._values[second]
+            )
+            self._note([operation], flags, count)
+            return
+        shape = self._shape(target, count)
+        moved = operation.formula(
+            self._values[first], np.broadcast_to(self._block(second, count), shape)
+        )
+        self._values[target] = np.ascontiguousarray(moved).reshape(-1)
+
+    def run(
+        self, blocks: Iterator[Index], points: Array, inputs: list[Array], outputs: list[Array]
+    ) -> None:
+        """Arrays on levels have those first."""
+        program, values = self._program, self._values
+        writes, direct = [], {}
+        for slot, array in zip(program.outputs, outputs, strict=True):
+            is_plain = (
+                program.row(slot) == (array.dtype.name, False, True) and program.probed is None
+            )
+            if is_plain and slot not in direct:
+                direct[slot] = array
+            else:
+                writes.append((slot, array))
+        with np.errstate(all="ignore"):
+            for index in blocks:
+                count = points[index].size
+                for slot, array in enumerate(inputs):
+                    values[slot] = self._read(slot, array, index, count)
+                for slot, array in direct.items():
+                    values[slot] = array[index].reshape(-1)
+                for (slot, array), block in zip(
+                    writes, self._results([s for s, _ in writes], count), strict=True
+                ):
+                    if program.row(slot).on_levels:
+                        target = array[:, *index]
+                        target[...] = np.broadcast_to(block[1:], (self._width - 1, count)).reshape(
+                            target.shape
+                        )
+                    else:
+                        array[index] = block.reshape(points[index].shape)
+
+    def _results(self, slots: list[int], count: int) -> list[Array]:
+        probed, totals = self._program.probed, [0.0] * len(slots)
+        for level in range(1 if probed is None else self._width):
+            if probed is not None:
+                self._values[probed][:] = level
+            for task in self._tasks:
+                task(count)
+            blocks = [self._block(slot, count) for slot in slots]
+            totals = blocks if probed is None else list(map(np.add, totals, blocks))
+        return blocks if probed is None else list(map(np.sqrt, totals))
+
+    def _note(self, flagged: list[Operation], flags: int, count: int) -> None:
+        for operation in flagged:
+            flags, raised = divmod(flags, 2**FLAG_BITS)
+            if raised and operation.watch is not None:
+                # Only an input's own block is at hand: other values stay in the registers.
+                slot = operation.suspect
+                is_own = (
+                    slot is not None and slot == operation.arguments[0] and raised & OUT_OF_RANGE
+                )
+                block = self._block(operation.arguments[0], count).reshape(-1) if is_own else None
+                self._findings.note(operation.watch, raised, slot, block)
+
+    def _read(self, slot: int, array: Array, index: Index, count: int) -> Array:
+        buffer, row = self._buffers[slot], self._program.row(slot)
+        if not row.on_levels:
+            block = array[index]
+            if block.dtype == buffer.dtype and block.flags.c_contiguous and block.flags.aligned:
+                return block.reshape(-1)
+            np.copyto(buffer[:count].reshape(block.shape), block, casting="unsafe")
+            return buffer
+        block, columns = (array[:, *index], count) if row.on_columns else (array, 1)
+        buffer[:columns] = np.nan
+        np.copyto(
+            buffer[columns : self._width * columns].reshape(block.shape), block, casting="unsafe"
+        )
+        return buffer
