@@ -42,7 +42,7 @@ class Sharplib:
         results, p, search = [], self.p, layer.PressureLayer(7e4, 5e4)
         for T, Td, Tv, z in self.rows:
             start = parcel.DowndraftParcel.min_thetae(
-                search, p, T, Td, thermo.thetae(p, T, Td), 0.0
+                search, p, T, Td, thermo.thetae(p, T, Td), 2500.0
             )
             buoyancy = thermo.buoyancy(start.lower_parcel(lifter, p), Tv)
             results.append(-start.cape_cinh(p, z, buoyancy)[0])

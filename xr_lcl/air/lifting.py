@@ -21,7 +21,7 @@ from ..engine.nodes import (
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.geometry.given import Value
-from ..physics import ascent, cloud_levels, columns, convection, humidity, properties
+from ..physics import ascent, cloud_levels, convection, humidity, properties
 from ..physics.elementary import INF, NAN
 from . import parcels
 from .air import Air
@@ -58,7 +58,7 @@ def chosen_parcel(air: Air, column: Column, parcel: Start, depth: Value | None =
         T, p, q = _mixed_layer(column, MIXED_DEPTH if depth is None else depth)
     else:
         top = column.pressure_above(UNSTABLE_DEPTH if depth is None else depth)
-        best = column.fold(columns.greatest, column.log_theta_e, p_bottom=INF, p_top=top)
+        best = column.fold(convection.extreme_theta_e, sign=1.0, p_bottom=INF, p_top=top)
         T, p, q = (best.last(f"{x}_best") for x in "Tpq")
     start = Parcel(
         column, T, p, q, column.at_ground(column.g) if isinstance(column.g, Node) else column.g

@@ -60,7 +60,7 @@ def _compile_as(
     lower_builtin(function, *[types.Any] * count)(lower)
 
 
-def _llvm(builder: Any, name: str, *args: Any) -> Any:
+def intrinsic_call(builder: Any, name: str, *args: Any) -> Any:
     real = args[0].type
     signature = ir.FunctionType(real, [real] * len(args))
     name = f"llvm.{name}.f{_FORMATS[str(real)].bits}"
@@ -73,9 +73,9 @@ def _polynomial(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
     for terms in (coefficients[1::2], coefficients[::2]):
         total = x.type(terms[-1])
         for term in terms[-2::-1]:
-            total = _llvm(builder, "fmuladd", total, square, x.type(term))
+            total = intrinsic_call(builder, "fmuladd", total, square, x.type(term))
         halves.append(total)
-    return _llvm(builder, "fmuladd", halves[0], x, halves[1])
+    return intrinsic_call(builder, "fmuladd", halves[0], x, halves[1])
 
 
 def _emit_exp(b: Any, x: Any) -> Any:
@@ -84,9 +84,9 @@ def _emit_exp(b: Any, x: Any) -> Any:
     integer = ir.IntType(form.bits)
     # Adding this rounds to an integer, and leaves that integer in the lowest bits.
     rounder = real(1.5 * 2.0**form.fraction_bits)
-    rounded = _llvm(b, "fmuladd", x, real(1 / math.log(2)), rounder)
+    rounded = intrinsic_call(b, "fmuladd", x, real(1 / math.log(2)), rounder)
     k = b.fsub(rounded, rounder)
-    series = _polynomial(b, _llvm(b, "fmuladd", k, real(-math.log(2)), x), form.exp_series)
+    series = _polynomial(b, intrinsic_call(b, "fmuladd", k, real(-math.log(2)), x), form.exp_series)
     exponent = b.shl(b.bitcast(rounded, integer), integer(form.fraction_bits))
     result = b.fmul(series, b.bitcast(b.add(exponent, b.bitcast(real(1.0), integer)), real))
     result = b.select(b.fcmp_ordered("<", x, real(-form.largest_exponent)), real(0.0), result)
@@ -105,14 +105,14 @@ def _emit_log(b: Any, x: Any) -> Any:
     # The rounding trick of exp, backwards: AVX2 cannot convert 64-bit integers.
     rounder = real(1.5 * 2.0**form.fraction_bits)
     whole = b.fsub(b.bitcast(b.add(k, b.bitcast(rounder, integer)), real), rounder)
-    result = _llvm(b, "fmuladd", s, series, b.fmul(whole, real(math.log(2))))
+    result = intrinsic_call(b, "fmuladd", s, series, b.fmul(whole, real(math.log(2))))
     return b.select(b.fcmp_ordered(">", x, real(0.0)), result, real(NAN))
 
 
 _compile_as(elementary.exp, _emit_exp)
 _compile_as(elementary.log, _emit_log)
-_compile_as(elementary.sqrt, lambda b, x: _llvm(b, "sqrt", x))
-_compile_as(elementary.fma, lambda b, x, y, z: _llvm(b, "fmuladd", x, y, z))
+_compile_as(elementary.sqrt, lambda b, x: intrinsic_call(b, "sqrt", x))
+_compile_as(elementary.fma, lambda b, x, y, z: intrinsic_call(b, "fmuladd", x, y, z))
 _compile_as(elementary.where, lambda b, condition, x, y: b.select(condition, x, y), conditions=1)
 _compile_as(elementary.at_least, lambda b, x, low: b.select(b.fcmp_ordered("<", x, low), low, x))
 _compile_as(elementary.at_most, lambda b, x, high: b.select(b.fcmp_ordered(">", x, high), high, x))

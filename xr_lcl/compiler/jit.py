@@ -1,8 +1,7 @@
 """How formulas are compiled: the one place that sets numba's options.
 
-There is no fastmath, not even fused multiply-adds left to the compiler. Strict IEEE arithmetic
-keeps tests for NaN, and gives a point the same bits in a vector lane as in a loop's scalar
-remainder, so no result depends on the chunking.
+There is no fastmath. Strict IEEE arithmetic keeps tests for NaN, and gives a point the same bits in
+a vector lane as in a loop's scalar remainder, so no result depends on the chunking.
 """
 
 from typing import Any
@@ -16,7 +15,7 @@ from numba.core.untyped_passes import IRProcessing
 from numba.extending import register_jitable
 
 from ..physics.marks import FORMULAS, Formula
-from . import elementary  # noqa: F401  # importing it teaches numba those functions
+from .fusing import FUSED  # importing it also teaches numba the elementary functions
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -43,10 +42,25 @@ class _NarrowLiterals(FunctionPass):
         return True
 
 
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _FuseSums(FunctionPass):
+    _name = "xr_lcl_fuse_sums"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for expression in block.find_exprs("binop"):
+                expression.fn = FUSED.get(expression.fn, expression.fn)
+        return True
+
+
 class _Compiler(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_NarrowLiterals, IRProcessing)
+        passes.add_pass_after(_FuseSums, _NarrowLiterals)
         passes.finalize()
         return [passes]
 

@@ -15,8 +15,6 @@ from numba.extending import intrinsic
 
 from ..physics.marks import FLAG_BITS, Formula, form
 
-_FLAGS = ir.IntType(32)
-
 
 class Wiring(NamedTuple):
     """Values are numbered: first those that are read, then each formula's results in turn.
@@ -36,7 +34,8 @@ def sweep(wiring: Wiring) -> Any:
 
     @intrinsic
     def run(typing_context: Any, count: Any, level: Any, values: Any) -> Any:
-        return types.int32(count, level, values), _Loop(wiring, typing_context, list(values)).emit
+        loop = _Loop(wiring, typing_context, list(values))
+        return loop.integer(count, level, values), loop.emit
 
     return run
 
@@ -44,6 +43,9 @@ def sweep(wiring: Wiring) -> Any:
 class _Loop:
     def __init__(self, wiring: Wiring, typing_context: Any, kinds: list[Any]) -> None:
         self.wiring, self.kinds, self.real = wiring, kinds, kinds[-1].dtype
+        # Flags as wide as the numbers share their lanes, and need no packing.
+        self.integer = types.Integer.from_bitwidth(self.real.bitwidth)
+        self.flags = ir.IntType(self.real.bitwidth)
         self.calls = []
         for formula, arguments in wiring.calls:
             passed = [
@@ -69,22 +71,24 @@ class _Loop:
             items.append(item)
         # Only a function's parameters can be noalias. This one follows numba's convention,
         # since the calls inside it check for errors in that way.
-        own = context.call_conv.get_function_type(types.int32, [])
+        own = context.call_conv.get_function_type(self.integer, [])
         kind = ir.FunctionType(own.return_type, [*own.args, *(o.type for o in (count, *items))])
         inner = ir.Function(builder.module, kind, "sweep")
         inner.linkage = "internal"
+        # Inlined, a test of one flag would reach into the loop and keep it scalar.
+        inner.attributes.add("noinline")
         length, *rows = inner.args[len(own.args) :]
         for written in rows[self.wiring.reads :]:
             written.add_attribute("noalias")
         inside = ir.IRBuilder(inner.append_basic_block())
-        flags = cgutils.alloca_once_value(inside, _FLAGS(0))
+        flags = cgutils.alloca_once_value(inside, self.flags(0))
         with cgutils.for_range(inside, length) as loop:
             raised = self._point(context, inside, loop.index, rows)
             inside.store(inside.or_(inside.load(flags), raised), flags)
         _interleave(inside.module, loop)
         context.call_conv.return_value(inside, inside.load(flags))
 
-        result = cgutils.alloca_once(builder, _FLAGS)
+        result = cgutils.alloca_once(builder, self.flags)
         status = builder.call(inner, [result, builder.function.args[1], count, *items])
         with cgutils.if_unlikely(builder, builder.icmp_signed("!=", status, status.type(0))):
             builder.ret(status)
@@ -100,7 +104,7 @@ class _Loop:
         def argument(k: int) -> Any:
             return made[k - reads] if k >= reads else rows[k] if self._is_constant(k) else load(k)
 
-        reads, flags, shift = self.wiring.reads, _FLAGS(0), 0
+        reads, flags, shift = self.wiring.reads, self.flags(0), 0
         made: list[Any] = []
         for (formula, arguments), (function, signature) in zip(
             self.wiring.calls, self.calls, strict=True
@@ -119,7 +123,7 @@ class _Loop:
                     made.append(context.cast(builder, value, kind, self.real))
                 else:
                     raised = builder.shl(
-                        context.cast(builder, value, kind, types.int32), _FLAGS(shift)
+                        context.cast(builder, value, kind, self.integer), self.flags(shift)
                     )
                     flags, shift = builder.or_(flags, raised), shift + FLAG_BITS
             made += [made[k] for k in shape.traced]

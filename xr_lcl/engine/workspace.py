@@ -137,6 +137,9 @@ class Workspace:
             self._note([operation], flags, count)
             return
         shape = self._shape(target, count)
+        if self._values[first] is None and self._shape(second, count) == shape:
+            self._values[target] = self._values[second]  # the levels are in order
+            return
         moved = operation.formula(
             self._values[first], np.broadcast_to(self._block(second, count), shape)
         )

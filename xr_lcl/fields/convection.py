@@ -24,8 +24,8 @@ from ..air.parcels import STATE, state_results
 from ..engine import plausibility
 from ..errors import check_option
 from ..inputs.geometry.given import Value
-from ..physics import columns, humidity, pseudoadiabat
 from ..physics import convection as physics
+from ..physics import humidity, pseudoadiabat
 from ..physics.elementary import INF
 from .cloud_levels import LCL_STANDARD_NAME
 
@@ -199,15 +199,14 @@ def dcape(air: Air) -> Result:
     """
     column = Column(air)
     ends = [column.air_at(p) for p in _DOWNDRAFT_LAYER]
-    first = air.call(
-        columns.greater, *(x for end in ends for x in (-end.log_theta_e, end.p, end.T, end.q))
-    )
+    # The layer's bounds count as levels.
+    first = air.call(physics.lesser_theta_e, *(x for end in ends for x in (end.p, end.T, end.q)))
     best = column.fold(
-        columns.greatest,
-        -column.log_theta_e,
+        physics.extreme_theta_e,
+        sign=-1.0,
         p_bottom=_DOWNDRAFT_LAYER[0],
         p_top=_DOWNDRAFT_LAYER[1],
-        **dict(zip(columns.Extreme._fields, first, strict=True)),
+        **dict(zip(physics.Extreme._fields, first, strict=True)),
     )
     start = Parcel(column, *(best.last(f"{x}_best") for x in "Tpq"))
     Tw, rs = start.on_pseudoadiabat(start.log_theta_e, start.p)

@@ -6,9 +6,13 @@ from typing import Any, NamedTuple
 
 from .ascent import Around, Lifted, Process, saturated_step
 from .atmosphere import Constants
+from .cloud_levels import cooling_to_saturation
 from .elementary import INF, NAN, at_least, at_most, is_not, log, where
+from .humidity import at_most_saturated, vapor_pressure
 from .marks import ACTIVE, AGAIN, Level, fold, formula
 from .properties import virtual_temperature
+from .pseudoadiabat import Pseudoadiabats, label
+from .saturation import log_or_dry, log_saturation
 
 Step = Callable[[Lifted, float, Around, float, Process, Constants], tuple[Lifted, float, float]]
 
@@ -264,3 +268,54 @@ def inflow(s: Inflow, p: Level, q: Level, cape: Level, cin: Level) -> tuple[Infl
     is_over = where(is_level & has_begun & is_not(is_in), 1.0, s.is_over)
     new = Inflow(where(is_in & is_not(has_begun), p, s.p_base), where(is_in, p, s.p_top), is_over)
     return new, ACTIVE * (is_over == 0.0)
+
+
+class Extreme(NamedTuple):
+    best: float = -INF
+    p_best: float = NAN
+    T_best: float = NAN
+    q_best: float = NAN
+
+
+@fold()
+def extreme_theta_e(
+    s: Extreme,
+    p: Level,
+    T: Level,
+    q: Level,
+    sign: float,
+    p_bottom: float,
+    p_top: float,
+    table: Pseudoadiabats,
+    atm: Constants,
+) -> tuple[Extreme, int]:
+    """The air of the greatest θE between two pressures, or with a negative sign the least."""
+    log_es = log_saturation(T, atm.liquid)
+    log_rh = log_or_dry(vapor_pressure(q, p, atm)) - log_es
+    cooling = cooling_to_saturation(T, q, log_rh, 0.0, atm.liquid, atm)
+    score = sign * label(T, p, at_most_saturated(q, p, log_rh, log_es, atm), cooling, table, atm)
+    is_best = (p <= p_bottom) & (p >= p_top) & (score > s.best)
+    new = Extreme(
+        where(is_best, score, s.best),
+        where(is_best, p, s.p_best),
+        where(is_best, T, s.T_best),
+        where(is_best, q, s.q_best),
+    )
+    return new, ACTIVE * is_not(p < p_top)
+
+
+@formula
+def lesser_theta_e(
+    p0: float,
+    T0: float,
+    q0: float,
+    p1: float,
+    T1: float,
+    q1: float,
+    table: Pseudoadiabats,
+    atm: Constants,
+) -> tuple[float, float, float, float]:
+    """Of two airs, as an Extreme."""
+    s, _ = extreme_theta_e(Extreme(-INF, NAN, NAN, NAN), p0, T0, q0, -1.0, INF, 0.0, table, atm)
+    s, _ = extreme_theta_e(s, p1, T1, q1, -1.0, INF, 0.0, table, atm)
+    return s.best, s.p_best, s.T_best, s.q_best

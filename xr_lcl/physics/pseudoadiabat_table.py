@@ -1,6 +1,7 @@
 """Builds the tables of `pseudoadiabat` from the differential equation, once per Atmosphere."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -48,8 +49,6 @@ def _chebyshev_nodes(count: int) -> Any:
 
 
 def _fit_factor(warmest: float, atm: Constants) -> Any:
-    from scipy.integrate import solve_ivp  # slow to import, and most fields need no table
-
     x, u = np.meshgrid(_chebyshev_nodes(3 * TERMS[0]), WETTEST * _chebyshev_nodes(3 * TERMS[1]))
     x, u = x.ravel(), u.ravel()
     T0 = warmest * x
@@ -62,11 +61,18 @@ def _fit_factor(warmest: float, atm: Constants) -> Any:
         rate = 1 / ((1 + r / atm.epsilon) * (saturation_exponent(T, atm.liquid) - log_p_per_log_T))
         return np.concatenate([rate, -rate * np.exp(log_r) * atm.liquid.B / T0])
 
-    path = solve_ivp(tendency, (0, -25), np.zeros(2 * x.size), "DOP853", rtol=1e-10, atol=1e-12)
-    factor = path.y[x.size :, -1]
+    # Runge and Kutta's rule, on steps that widen as the vapour dwindles.
+    state = np.zeros(2 * x.size)
+    with np.errstate(all="ignore"):
+        for start, end in itertools.pairwise(-25 * np.linspace(0, 1, 120) ** 2.5):
+            h, slopes = end - start, [tendency(start, state)]
+            for share in (0.5, 0.5, 1.0):
+                slopes.append(tendency(start + share * h, state + share * h * slopes[-1]))
+            state = state + h * np.average(slopes, axis=0, weights=(1, 2, 2, 1))
+    factor = np.nan_to_num(state[x.size :], nan=1e9)
     basis = polynomial.polyvander2d(x, u, [TERMS[0] - 1, TERMS[1] - 1])
     coefficients = np.linalg.lstsq(basis, factor, rcond=None)[0]
-    if not (path.success and np.abs(basis @ coefficients / factor - 1).max() < 1e-3):
+    if not np.abs(basis @ coefficients / factor - 1).max() < 1e-3:
         raise InputError(
             "The pseudoadiabats of this Atmosphere cannot be tabulated. Check its constants, "
             "and narrow its temperature_range to where the vapour can condense."
