@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import xarray as xr
 
-from xr_lcl import MoistAir
+from xr_lcl import EARTH, MoistAir
 
 
 def at_sea_level(celsius, depression):
@@ -49,5 +49,20 @@ for what, paper, ours in (
     # He takes RH as 50 %; on Romps's curve, this dewpoint is 50.6 %.
     ("Bolton at 50 %, m", 1430.85, air.using(relative_humidity="50 %").lcl(method="bolton")),
     ("Romps at 50 %, m", 1435, air.using(relative_humidity="50 %").lcl()),
+):
+    print(f"{what:28}{paper:9.2f}{float(ours):9.2f}")
+
+# (25) and (26), for air at 300 K whose LCL is at 280 K. The humidity is what sets the latter.
+air = MoistAir(temperature="280 K", pressure="780 hPa", relative_humidity="100 %")
+air = air.lift(f"{780 * (300 / 280) ** 3.5} hPa").moist
+height, base = air.lcl(), air.lcl_state().lcl_temperature
+by_T, base_by_T = (air.sensitivity(name) for name in ("lcl", "lcl_temperature"))
+by_q, base_by_q = (air.sensitivity(name, to="dewpoint") for name in ("lcl", "lcl_temperature"))
+by_base = by_q / base_by_q
+print("per cent of the LCL's height, for one per cent of")
+for what, paper, ours in (
+    ("  the temperature", 15, (by_T - by_base * base_by_T) * air.temperature() / height),
+    ("  the LCL's temperature", -14, by_base * base / height),
+    ("  the lapse rate", -1, air.sensitivity("lcl", to="g") * EARTH.g / height),
 ):
     print(f"{what:28}{paper:9.2f}{float(ours):9.2f}")

@@ -1,6 +1,6 @@
 """Davies-Jones (2009), On formulas for equivalent potential temperature.
 
-Redraws Figs. 3 to 6, prints Table 1, and repeats the minimax fit of section 5. The true θE
+Redraws Figs. 1 to 8, prints Table 1, and repeats the minimax fit of section 5. The true θE
 comes from his (4.4) with Bolton's constants, which are not the package's.
 """
 
@@ -62,17 +62,19 @@ def formula_errors(T, truth):
     return {method: np.abs(air.theta_e(method=method).values - truth) for method in TABLE_1}
 
 
-def minimax(T, truth, dry, count):
-    """The first `count` of L0, L1 and K2 in (2.7) that give the least largest error.
-
-    ln θE is linear in them, and the errors are small, so this is a linear programme.
-    """
+def linearised(T, truth, dry):
+    """A and b such that the error of (2.7), in K, is A (L0, L1, K2) - b."""
     T, truth, p = T[:, FITTED], truth[FITTED], LEVELS[:, None]
     r = rs(T, p)
     log_theta = log_theta_d(T, p) if dry else np.log(T) + KAPPA * (1 - 0.28 * r) * np.log(1e5 / p)
-    scales = np.array([1e6, 1e3, 1e6])[:count]
-    terms = np.array([r, -(T - C) * r, r * r])[:count] * truth / (CPD * T)
-    A, b = terms.reshape(count, -1).T * scales, (truth * (np.log(truth) - log_theta)).ravel()
+    terms = np.array([r, -(T - C) * r, r * r]) * truth / (CPD * T)
+    return terms.reshape(3, -1).T, (truth * (np.log(truth) - log_theta)).ravel()
+
+
+def minimax(T, truth, dry, count):
+    """The first `count` of L0, L1 and K2 that give the least largest error: a linear programme."""
+    (A, b), scales = linearised(T, truth, dry), np.array([1e6, 1e3, 1e6])[:count]
+    A = A[:, :count] * scales
     bound = -np.ones((b.size, 1))
     best = linprog(
         [0] * count + [1], np.block([[A, bound], [-A, bound]]), np.r_[b, -b], bounds=(None, None)
@@ -103,7 +105,7 @@ FITS = {
 
 if __name__ == "__main__":
     T, truth = pseudoadiabats()
-    figure, axes = plt.subplots(2, 2, figsize=(12, 9), layout="constrained")
+    figure, axes = plt.subplots(4, 2, figsize=(12, 17), layout="constrained")
     print(f"{'largest error, K':18}{'paper':>16}{'xr_lcl':>18}")
     for method, error in formula_errors(T, truth).items():
         to_32, to_40, number = TABLE_1[method]
@@ -111,13 +113,13 @@ if __name__ == "__main__":
             f"{method:18}{to_32:8g}{f'({to_40:g})':>8}"
             f"{error[:, FITTED].max():9.3f}{f'({error.max():.3f})':>9}"
         )
-        ax = axes.flat[number - 3]
+        ax = axes.flat[number - 1]
         ax.plot(THETA_W, error.max(axis=0), label=method)
         ax.set(title=f"Fig. {number}", xlabel="θw [°C]", ylabel="largest error in θE [K]")
         ax.set_yscale("linear" if number == 5 else "log")
         ax.legend()
 
-    r, ax, line = rs(T, LEVELS[:, None]), axes[1, 1], np.array([-45.0, 42])
+    r, ax, line = rs(T, LEVELS[:, None]), axes[2, 1], np.array([-45.0, 42])
     needed = CPD * T / r * (np.log(truth) - log_theta_d(T, LEVELS[:, None]))  # (4.3)
     ax.plot(T[r >= 0.002] - C, needed[r >= 0.002] / 1e6, ".", color="0.5", markersize=3)
     ax.plot(line, latent(line + C) / 1e6, "k", label="true L")
@@ -130,4 +132,25 @@ if __name__ == "__main__":
             ax.plot(line, (found[0] - [*found, 0][1] * line) / 1e6, label=f"({equation}), refitted")
     ax.set(title="Fig. 6", xlabel="T [°C]", ylabel="adjusted latent heat [MJ/kg]")
     ax.legend()
+
+    L0, L1 = np.linspace(2.5e6, 2.75e6, 251), np.linspace(0, 2500, 251)
+    for number, dry in ((1, True), (2, False)):
+        (A, b), ax = linearised(T, truth, dry), axes[0, number - 1]
+        errors = [np.abs(np.outer(L0, A[:, 0]) + slant * A[:, 1] - b).max(axis=1) for slant in L1]
+        ax.clabel(ax.contour(L0 / 1e6, L1, errors, [0.25, 0.5, 1, 2, 4, 8], colors="k"))
+        for equation, (is_dry, paper) in FITS.items():
+            if is_dry == dry and len(paper) < 3:
+                ax.plot(paper[0] / 1e6, [*paper, 0][1], "o", label=f"({equation})", clip_on=False)
+        title = f"Fig. {number}: largest error, at least {np.min(errors):.2f} K"
+        ax.set(title=title, xlabel="L0* [MJ/kg]", ylabel="L1* [J/(kg K)]")
+        ax.legend()
+
+    shown, line = (r >= 0.002) & FITTED, np.array([0, 0.035])
+    for ax, number, points, fit, label in (
+        (axes[3, 0], 7, needed / (CPD * (3036 - 1.78 * T)), 1 + 0.448 * line, "Λ / L*(B39)"),
+        (axes[3, 1], 8, needed - 2.56313e6 + 1754 * (T - C), 1.137e6 * line, "Λ - L*(6.5) [J/kg]"),
+    ):
+        ax.plot(1000 * r[shown], points[shown], ".", color="0.5", markersize=3)
+        ax.plot(1000 * line, fit, "k")
+        ax.set(title=f"Fig. {number}", xlabel="rs [g/kg]", ylabel=label)
     figure.savefig("davies_jones_2009.png", dpi=80)

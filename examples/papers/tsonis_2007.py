@@ -68,8 +68,15 @@ for ax in (left, middle, right):
 figure.savefig("tsonis_2007.png", dpi=80)
 
 saturated = MoistAir(temperature="10 degC", pressure="1000 hPa", relative_humidity="100 %")
+cooled = saturated.cool("12 kJ/kg").moist
+mixture = air(280.2, 1000, 8.7443)  # as the book has it, before the excess condenses
+windward = air(293, 800, 15)
+# Example 7.5 gives no numbers. This is its last equation, for a layer of 1 km that rises at 1 m/s.
+rain = 3600 * saturated.condensation_rate("1 m/s") * saturated.density() * 1000
+by_book = 3600 * 1005 * (9.76 - saturated.saturated_lapse_rate(method="tsonis")) / 2.4774e6 * 1.225
 print(f"{'':36}{'book':>8}{'xr_lcl':>10}")
 for what, book, ours in (
+    ("7.1 relative humidity, %", 51, parcel.relative_humidity()),
     ("7.1 virtual temperature, K", 305.55, parcel.virtual_temperature()),
     ("7.1 dewpoint, K", 291.75, parcel.dewpoint()),
     ("7.1 wet bulb, K", 295.4, parcel.wet_bulb()),
@@ -77,13 +84,31 @@ for what, book, ours in (
     ("7.1 LCL temperature, K", 289, lcl.lcl_temperature),
     ("7.1 LCL, m", 1400, lcl.lcl),
     ("7.1 θep, K", 345, marks["θep"]),
+    ("7.1 Tep, K", 345, parcel.equivalent_temperature(method="pseudo")),
     ("7.1 θwp, K", 295, marks["θw"]),
-    ("7.2 fog, °C", 4.7, saturated.cool("12 kJ/kg").temperature - 273.15),
+    ("7.1 θv, K", 305.55, parcel.theta_v()),
+    ("7.2 fog, °C", 4.7, cooled.temperature() - 273.15),
+    (
+        "7.2 fall of vapour pressure, hPa",
+        4.326,
+        (saturated.vapor_pressure() - cooled.vapor_pressure()) / 100,
+    ),
+    ("7.3 humidity as mixed, %", 138, mixture.relative_humidity()),
     ("7.3 temperature, K", 282.8, fog.temperature),
     ("7.3 mixing ratio, g/kg", 7.55, 1000 * fog.moist.mixing_ratio()),
     ("7.3 condensate, g/kg", 1.16, 1000 * fog.condensate),
+    (
+        "7.3 liquid water, g/m³",
+        1.44,
+        1000 * fog.condensate * (1 - fog.specific_humidity) * fog.moist.density(),
+    ),
+    ("7.4 LCL temperature, K", 288.7, windward.lcl_state().lcl_temperature),
+    ("7.4 LCL pressure, hPa", 760, windward.lcl_state().lcl_pressure / 100),
+    ("7.4 θep, K", 359, windward.theta_e(method="exact")),
     ("7.4 summit, K", 279, summit.temperature),
+    ("7.4 mixing ratio there, g/kg", 9.6, 1000 * summit.moist.mixing_ratio()),
     ("7.4 lee, K", 306, lee.temperature),
     ("7.4 humidity in the lee, %", 25, lee.moist.relative_humidity()),
+    ("7.5 rain at 10 °C, mm/h", round(float(by_book), 2), rain),
 ):
     print(f"{what:36}{book:8g}{float(ours):10.3f}")

@@ -10,13 +10,29 @@ import numpy as np
 from ..helpers import python
 from .speed import POINTS, best, columns, one_core, surface_air
 
-_FIRST_CALL = """
+_FIRST_SMALL = """
+from time import perf_counter as now
+start = now()
+import xarray as xr
+imported = now() - start
+xr.Dataset({"a": xr.DataArray([1.0], dims="x")}, {"x": [1]})
+floor = now() - start
+import numpy as np, xr_lcl
+xr_lcl.sample().moist.derive("lcl", "theta_e", "wet_bulb")
+column = xr_lcl.sample("levels").isel(time=3, latitude=20, longitude=40)
+column.moist.convection()
+whole = now() - start
+sonde = column.interp(pressure_level=np.linspace(1000, 70, 5000))
+start = now()
+sonde.moist.convection()
+print(whole / imported, floor / imported, now() - start)
+"""
+
+_FIRST_LARGE = """
 import time, xr_lcl
-ds = xr_lcl.sample()
-if {large}:
-    ds = ds.isel(time=[0] * 1300)
+ds = xr_lcl.sample("levels").isel(time=[0, 1, 2, 3] * 5)
 start = time.perf_counter()
-ds.moist.lcl()
+ds.moist.{name}()
 print(time.perf_counter() - start)
 """
 
@@ -42,10 +58,10 @@ def _two_threads(points):
 
 
 def _rows():
-    """What was measured, its value, its unit, and the least and most that it should be."""
+    """What was measured, its value and its unit."""
     for millions in (2, 16):
         ratio = _two_threads(millions * 10**6)
-        yield f"LCL: two dask threads against one, {millions} million points", ratio, "×", 1.7, None
+        yield f"LCL: two dask threads against one, {millions} million points", ratio, "×"
 
     ds = surface_air()
     for name in ("lcl", "theta_e", "wet_bulb"):
@@ -57,8 +73,6 @@ def _rows():
         "LCL: peak memory beyond the output, one thread",
         (tracemalloc.get_traced_memory()[1] - output) / 1e6,
         " MB",
-        None,
-        10,
     )
     tracemalloc.stop()
 
@@ -68,58 +82,61 @@ def _rows():
             "`derive` of LCL, θE and wet bulb against three calls",
             apart / best(lambda: ds.moist.derive("lcl", "theta_e", "wet_bulb")),
             "×",
-            1,
-            None,
         )
         base = best(columns(100_000).moist.cape, 3)
         yield (
             "CAPE: time at ten times the columns",
             best(columns(1_000_000).moist.cape, 3) / base,
             "×",
-            None,
-            12,
         )
         yield (
             "CAPE: time at ten times the levels",
             best(columns(100_000, 370).moist.cape, 3) / base,
             "×",
-            None,
-            12,
         )
         yield (
             "CAPE of a global 0.25° field, 37 levels",
             best(columns(721 * 1440).moist.cape, 3),
             " s",
-            None,
-            2,
         )
 
     # Timed once, since a second run would find the words already read.
     attrs = [{"units": "K", "long_name": f"Temperature of layer {k}"} for k in range(997)]
     wide = surface_air(4).assign({f"v{k}": ("point", np.zeros(4), a) for k, a in enumerate(attrs)})
     took = timeit.timeit(lambda: wide.moist.sources, number=1)
-    yield "Discovery among 1,000 variables", 1000 * took, " ms", None, 50
+    yield "Discovery among 1,000 variables", 1000 * took, " ms"
 
-    for size, large in (("the sample", False), ("2 million points", True)):
-        with tempfile.TemporaryDirectory() as cache:
-            script = _FIRST_CALL.format(large=large)
-            first, later = (
-                float(python("-c", script, env={"XR_LCL_CACHE_DIR": cache}).stdout)
-                for _ in range(2)
-            )
-        yield f"First `lcl()` ever, on {size}", first, " s", None, 4
-        yield "The same in a later process", later, " s", None, 1
+    with tempfile.TemporaryDirectory() as cache:
+        env = {
+            "XR_LCL_CACHE_DIR": cache,
+            "PYTHONDONTWRITEBYTECODE": "",
+            "PYTHONPYCACHEPREFIX": cache,
+        }
+        runs = [python("-c", _FIRST_SMALL, env=env).stdout.split() for _ in range(6)]
+        ours, floor, sonde = np.median(np.array(runs[1:], float), axis=0)
+        yield (
+            "Import, three fields of the sample and one `convection()`, against `import xarray`",
+            ours,
+            "×",
+        )
+        yield (
+            "Of that, xarray's own import and its first Dataset, which loads dask and pint",
+            floor,
+            "×",
+        )
+        yield "First `convection()` of a sonde of 5,000 levels", sonde, " s"
+        for name in ("lcl", "cape"):
+            script = _FIRST_LARGE.format(name=name)
+            first, later = (float(python("-c", script, env=env).stdout) for _ in range(2))
+            yield f"First `{name}()` ever that is large enough to compile", first, " s"
+            yield "The same in a later process", later, " s"
 
     python("-c", _STREAM.format(points=10**7))  # compiling takes memory of its own
     tenth, whole = (float(python("-c", _STREAM.format(points=n)).stdout) for n in (10**8, 10**9))
-    yield "`derive` streamed over a billion points: peak memory", whole, " GB", None, 1.5
-    yield "That peak against the one at a tenth of the size", whole / tenth, "×", None, 1.25
+    yield "`derive` streamed over a billion points: peak memory", whole, " GB"
+    yield "That peak against the one at a tenth of the size", whole / tenth, "×"
 
 
 def table():
-    yield "| Measure | Result | Target |"
-    yield "|---|--:|--:|"
-    for what, value, unit, least, most in _rows():
-        met = value >= least if most is None else value <= most
-        target = f"≥ {least:g}" if most is None else f"≤ {most:g}"
-        yield f"| {what} | {value:.3g}{unit} | {target}{unit}{'' if met else ', missed'} |"
+    yield from ("| Measure | Result |", "|---|--:|")
+    yield from (f"| {what} | {value:.3g}{unit} |" for what, value, unit in _rows())

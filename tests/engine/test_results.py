@@ -68,6 +68,12 @@ def test_lazy_float32_and_labelled(ds, name):
         assert values.dtype == np.float64 and isinstance(values.data, np.ndarray)
 
 
+def test_datasets_declare_their_variables(ds):
+    for name, declared in FIELDS.items():
+        if declared.is_dataset:
+            assert sorted(call(ds.isel(time=0, latitude=0), name)) == sorted(declared.variables)
+
+
 def test_derive_equals_the_separate_calls(ds):
     together = ds.moist.derive(*TOGETHER)
     for name in TOGETHER:

@@ -85,7 +85,7 @@ class _Loop:
         with cgutils.for_range(inside, length) as loop:
             raised = self._point(context, inside, loop.index, rows)
             inside.store(inside.or_(inside.load(flags), raised), flags)
-        _interleave(inside.module, loop)
+        _vectorise(inside.module, loop, _vector_bits(context) // self.real.bitwidth)
         context.call_conv.return_value(inside, inside.load(flags))
 
         result = cgutils.alloca_once(builder, self.flags)
@@ -146,9 +146,14 @@ class _LoopName(ir.MDValue):
     __hash__ = object.__hash__
 
 
-def _interleave(module: Any, loop: Any) -> None:
-    """Work on four vectors at once: one cannot fill the processor along chains so long."""
-    hint = module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(4)])
+def _vector_bits(context: Any) -> int:
+    features = context.codegen().magic_tuple()[2].split(",")
+    return 512 if "+avx512f" in features else 256 if "+avx" in features else 128
+
+
+def _vectorise(module: Any, loop: Any, lanes: int) -> None:
+    """Fill the vectors, and work on four at once: one cannot keep the processor busy."""
+    hints = {"llvm.loop.vectorize.width": lanes, "llvm.loop.interleave.count": 4}
     name = _LoopName(module, [], name=str(len(module.metadata)))
-    name.operands = (name, hint)
+    name.operands = (name, *(module.add_metadata([k, ir.IntType(32)(n)]) for k, n in hints.items()))
     loop.index.incomings[-1][1].terminator.set_metadata("llvm.loop", name)

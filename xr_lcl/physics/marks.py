@@ -37,7 +37,7 @@ def formula(function: F) -> F:
 
 
 def lookup(function: F) -> F:
-    """Mark a formula that indexes a table. It gets a loop of its own, which AVX2 leaves scalar."""
+    """Mark a formula that indexes a table. It gets its own loop, since AVX2 does that slowly."""
     LOOKUPS.add(function)
     return formula(function)
 

@@ -1,0 +1,152 @@
+"""The generated code, and what happens when the compiler cannot serve."""
+
+import json
+import os
+import pty
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import xr_lcl
+from xr_lcl.air import Result, field
+from xr_lcl.air.declare import FIELDS
+from xr_lcl.physics.marks import formula
+
+from .. import oracle
+from ..helpers import AVX2, ROOT, close, python
+
+START = """
+import xr_lcl
+xr_lcl.engine.results._WORTH_COMPILING = 0
+def rm():
+    return float(xr_lcl.MoistAir(specific_humidity="10 g/kg").gas_constant())
+"""
+RM = oracle.rm(0.01)
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(code, before="", **env):
+        return python("-c", before + START + code, env={"XR_LCL_CACHE_DIR": str(tmp_path)} | env)
+
+    return run
+
+
+def test_loops_vectorise_with_avx2_alone(run):
+    if not (Path("/proc/cpuinfo").exists() and "avx2" in Path("/proc/cpuinfo").read_text()):
+        pytest.skip("this processor cannot run AVX2")
+    code = """
+import json, re
+air = xr_lcl.sample("levels").isel(time=0, latitude=0).moist
+air.lcl(), air.theta_e(), air.wet_bulb(), air.wet_bulb(method="pseudo"), air.theta_w()
+air.heat_index(), air.cape(), air.dcape()
+for (wiring, *_), kernel in xr_lcl.engine.loops._kernels.items():
+    names = [formula.__name__ for formula, _ in wiring[1]]
+    code = "".join(kernel.dispatcher.inspect_llvm().values())
+    print(json.dumps([names, bool(re.search(r"store <(4 x double|8 x float)>", code))]))
+"""
+    found = run(code, **{k: v for k, v in AVX2.items() if k.startswith("NUMBA")}).stdout
+    loops = list(map(json.loads, found.splitlines()))
+    assert len(loops) > 15
+    assert [names for names, is_vector in loops if not is_vector] == []
+    assert [["guess"], True] in loops  # a look-up would slow whatever shared its loop
+
+
+def test_small_calls_need_no_compiler():
+    code = """
+import sys, numpy as np, xr_lcl
+xr_lcl.sample().moist.derive("lcl", "theta_e", "wet_bulb")
+column = xr_lcl.sample("levels").isel(time=3, latitude=20, longitude=40)
+column.interp(pressure_level=np.linspace(1000, 70, 5000)).moist.convection()
+assert "numba" not in sys.modules
+"""
+    assert python("-c", code, check=False).returncode == 0
+
+
+def test_no_home():
+    code = """
+import os, pwd
+for name in ("HOME", "XDG_CACHE_HOME", "XR_LCL_CACHE_DIR"):
+    os.environ.pop(name, None)
+def nobody(uid):
+    raise KeyError(uid)
+pwd.getpwuid = nobody
+"""
+    done = python("-W", "error::UserWarning", "-c", code + START + "print(rm())")
+    close(float(done.stdout), RM, 1e-9)
+
+
+def test_jit_disabled(run):
+    done = run("print(rm())", NUMBA_DISABLE_JIT="1")
+    close(float(done.stdout), RM, 1e-9)
+    assert not done.stderr
+
+
+def test_slow_settings_do_not_poison_the_cache(run, tmp_path):
+    counts = []
+    for env in ({"NUMBA_OPT": "0"}, {"NUMBA_LOOP_VECTORIZE": "0"}, {}):
+        run("rm()", **env)
+        counts.append(len(list(tmp_path.iterdir())))
+    assert 0 < counts[0] < counts[1] < counts[2]
+
+
+def test_a_numba_whose_names_have_moved(run):
+    before = "import numba.core.untyped_passes as moved; del moved.IRProcessing"
+    done = run("print(rm(), rm(), float(xr_lcl.sample().moist.lcl().min()))", before)
+    close(float(done.stdout.split()[1]), RM, 1e-9)
+    assert done.stderr.count("come slowly") == 1
+
+
+def test_a_fork_while_another_thread_compiles(run):
+    code = """
+import os, signal, threading, time
+rm()
+thread = threading.Thread(target=xr_lcl.sample().moist.wet_bulb)
+thread.start()
+time.sleep(0.3)
+assert thread.is_alive()
+if not (child := os.fork()):
+    signal.alarm(100)
+    os._exit(int(xr_lcl.sample().moist.theta().isnull().any()))
+print(os.waitpid(child, 0)[1])
+"""
+    assert run(code).stdout.strip() == "0"
+
+
+def test_a_compile_is_announced_once_and_only_at_a_terminal(run, tmp_path):
+    code, (ours, theirs) = "rm(), xr_lcl.sample().moist.theta()", pty.openpty()
+    env = os.environ | {"XR_LCL_CACHE_DIR": str(tmp_path / "terminal")}
+    for _ in range(2):  # the second finds the cache filled
+        subprocess.run(
+            [sys.executable, "-c", START + code], cwd=ROOT, env=env, stderr=theirs, check=True
+        )
+    os.write(theirs, b"end")
+    assert os.read(ours, 9999).count(b"compiling") == 1
+    assert not run("rm()").stderr
+
+
+@pytest.mark.usefixtures("both_ways")
+def test_a_formula_redefined_under_its_old_name():
+    def lazily(formula):
+        @field
+        def scaled(air):
+            return Result(air.call(formula), "K", "scaled", "none")
+
+        del FIELDS["scaled"]
+        return scaled(ds.moist)
+
+    ds = xr_lcl.sample().chunk()
+
+    @formula
+    def edited(T: float) -> float:
+        return 2.0 * T
+
+    old = lazily(edited)
+
+    @formula
+    def edited(T: float) -> float:
+        return 4.0 * T
+
+    close((lazily(edited) - old).compute(), 2 * ds.t2m, 0)
