@@ -1,7 +1,11 @@
-"""Rewrites the tables of the docs that come from the code: python -m tests.generate_docs"""
+"""Rewrites the docs' tables and pictures that come from the code: python -m tests.generate_docs"""
 
+import contextlib
 import inspect
 import re
+import shutil
+import tempfile
+from pathlib import Path
 
 import xarray as xr
 
@@ -9,7 +13,7 @@ import xr_lcl
 from xr_lcl.air.declare import FIELDS
 from xr_lcl.inputs.meaning import names as producers
 
-from .helpers import ROOT, call
+from .helpers import ROOT, call, choices_of
 
 _TOPICS = {
     "cloud_levels": "Cloud levels",
@@ -33,6 +37,18 @@ def _signature(name):
     return f"`{name}({', '.join(plain)})`"
 
 
+def _options():
+    users = {}
+    for name, field in FIELDS.items():
+        for parameter in field.parameters:
+            if choices := tuple(choices_of(parameter.annotation)):
+                users.setdefault((parameter.name, choices), []).append(f"`{name}`")
+    yield from ("### Choices", "", "| Option | Of | Choices |", "|---|---|---|")
+    for (option, choices), names in sorted(users.items()):
+        listed = ", ".join(f'`"{choice}"`' for choice in choices)
+        yield f"| `{option}` | {', '.join(names)} | {listed} |"
+
+
 def fields():
     ds = xr_lcl.sample("levels").isel(time=0, latitude=0, longitude=0)
     for module, title in _TOPICS.items():
@@ -45,6 +61,7 @@ def fields():
                 standard_name = result.attrs.get("standard_name", "") * (module != "sensitivity")
                 yield f"| {_signature(name)} | {summary} | {standard_name} |"
         yield ""
+    yield from _options()
 
 
 def names():
@@ -73,6 +90,15 @@ def regenerated(page):
     )
 
 
+def draw_pictures():
+    code = re.findall(r"```python\n(.*?)```", (ROOT / "docs/recipes.md").read_text("utf-8"), re.S)
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        exec("\n".join(code), {})
+        for picture in Path().glob("*.png"):
+            shutil.copy(picture, ROOT / "docs/pictures")
+
+
 if __name__ == "__main__":
+    draw_pictures()
     for page in PAGES:
         page.write_text(regenerated(page), "utf-8")

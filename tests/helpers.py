@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import dask
@@ -144,3 +145,9 @@ def python(*arguments, cwd=ROOT, check=True, env=None, **options):
     )
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+def choices_of(annotation):
+    if typing.get_origin(annotation) is typing.Literal:
+        return typing.get_args(annotation)
+    return [choice for part in typing.get_args(annotation) for choice in choices_of(part)]

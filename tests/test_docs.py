@@ -27,7 +27,7 @@ def test_manual(page, tmp_path, monkeypatch):
     links = re.findall(r"\]\(([^)#:]+)[)#]", text)
     assert text.startswith("# ") and all((page.parent / link).exists() for link in links)
     code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.S))
-    if "metpy" in code or "moist.plot()" in code:
+    if "metpy" in code or "moist.plot()" in code or "sounding.plot" in code:
         pytest.importorskip("metpy")
     monkeypatch.chdir(tmp_path)
     xr_lcl.sample().to_netcdf("era5.nc")

@@ -6,20 +6,15 @@ To add the promises of a new release, run python -m tests.test_released. It only
 import argparse
 import dataclasses
 import inspect
-import typing
 from pathlib import Path
 
 import xr_lcl
 from xr_lcl import cli
 from xr_lcl.accessor import Keywords
 
+from .helpers import choices_of
+
 RELEASED = Path(__file__).with_name("released.txt")
-
-
-def choices(annotation):
-    if typing.get_origin(annotation) is typing.Literal:
-        return typing.get_args(annotation)
-    return [choice for part in typing.get_args(annotation) for choice in choices(part)]
 
 
 def signature(name, function):
@@ -36,7 +31,7 @@ def signature(name, function):
             annotation = (
                 Keywords.__annotations__.get(p.name) if p.annotation is p.empty else p.annotation
             )
-            yield from (f"{name} {p.name} may be {choice!r}" for choice in choices(annotation))
+            yield from (f"{name} {p.name} may be {choice!r}" for choice in choices_of(annotation))
         else:
             yield f"{name} takes any {p.kind.description} arguments"
 

@@ -1,6 +1,7 @@
 """A cluster of processes on loopback, which start with no machine code on disk."""
 
 import os
+import pickle
 import time
 import warnings
 
@@ -86,3 +87,18 @@ def test_command_line(client, name, tmp_path):
     )
     with xr.open_dataset(target) as stored:
         xr.testing.assert_equal(stored.lcl, ds.moist.lcl())
+
+
+def test_parcels_can_be_sent_to_another_process():
+    ds = xr_lcl.sample("levels").isel(time=3, latitude=20, longitude=[30, 40])
+    options = {"ice": True, "entrainment": "0.1 / km"}
+    wanted = {
+        "a": ("convection", options),
+        "b": ("cape", {"top": "3 km"}),
+        "c": ("cape", options | {"top": "3 km"}),
+    }
+    lazy = ds.chunk().moist.derive("convection", **wanted)
+    # Plain pickle sends a function by its name, as a worker needs it to be.
+    xr.testing.assert_identical(
+        pickle.loads(pickle.dumps(lazy)).compute(), ds.moist.derive("convection", **wanted)
+    )

@@ -17,7 +17,7 @@ from .workspace import Array, Index, Workspace
 
 # Values in a block. Fewer spend the time in Python; more fall out of the L2 cache between loops,
 # which a program of one loop need not mind.
-_BLOCK, _BLOCK_OF_ONE_LOOP, _BLOCK_OF_COLUMNS = 2**14, 2**17, 2**16
+_BLOCK, _BLOCK_OF_ONE_LOOP, _BLOCK_OF_COLUMNS = 2**15, 2**17, 2**16
 _LEAST_FOR_NUMPY = 2048  # columns, since each level costs it some hundred calls
 _WORKSPACE = 6_000_000  # bytes a thread, at most
 _PER_THREAD = 200_000  # values that are worth starting a thread for

@@ -16,7 +16,7 @@ from .fingerprints import fingerprint
 from .nodes import LEVEL, Argument, Call, Constant, Counter, Input, Node, sources_of
 from .ordering import ARRANGEMENTS
 
-_MOST_FUSED = 12  # formulas in a loop; more take long to compile and spill their registers
+_MOST_FUSED = 14  # formulas in a loop; more take long to compile and spill their registers
 _MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32
 
 

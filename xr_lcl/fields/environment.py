@@ -209,6 +209,7 @@ def boundary_layer_height(air: Air) -> Result:
     Tv = column.call(properties.virtual_temperature, q=column.q_bridged)
     theta = column.call(properties.dry_adiabat, Tv, to=air.atm.p0)
     node = _falls_to(column, column.at_ground(theta) - theta, -_ROUNDING)
+    node = otherwise(if_over(node, node, 1e-3), 0.0 * node)  # what that margin leaves is 0
     name, standard_name = "boundary layer height", "atmosphere_boundary_layer_thickness"
     return Result(node, "m", name, "Holzworth (1964)", standard_name, "parcel method")
 

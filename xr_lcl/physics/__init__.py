@@ -9,4 +9,6 @@ One symbol has one meaning throughout, and the engine supplies a parameter by it
     log_es  the same at saturation over liquid  z       height above sea level, m
     log_rh  log_e - log_es                      atm     the Constants of the Atmosphere
     table   the Pseudoadiabats of the Atmosphere
+
+In a fold, `log_p` is ln(p / 1 Pa), and z counts from the ground.
 """

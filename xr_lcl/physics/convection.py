@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .ascent import Around, Lifted, Process, saturated_step
+from .ascent import Around, Lifted, Process, full_step, saturated_step, simple_step
 from .atmosphere import Constants
 from .cloud_levels import cooling_to_saturation
 from .elementary import INF, NAN, at_least, at_most, is_not, log, where
@@ -167,6 +167,14 @@ def buoyant_energy(step: Step, *, in_part: bool) -> Callable[..., Any]:
 
     energy.__qualname__ = f"energy_by_{step.__name__}{'_in_part' * in_part}"
     return fold()(energy)
+
+
+# A cluster's workers find a fold by its name.
+lift_by_simple_step, lift_by_full_step = lifting(simple_step), lifting(full_step)
+energy_by_simple_step = buoyant_energy(simple_step, in_part=False)
+energy_by_full_step = buoyant_energy(full_step, in_part=False)
+energy_by_simple_step_in_part = buoyant_energy(simple_step, in_part=True)
+energy_by_full_step_in_part = buoyant_energy(full_step, in_part=True)
 
 
 @formula
