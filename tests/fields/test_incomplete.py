@@ -297,8 +297,10 @@ def test_stations_are_no_column():
 
 
 def test_unlabelled_soundings_are_not_blended():
-    with pytest.warns(SuspectDataWarning, match="profile_id"):
-        assert frame(STATIONS).drop(columns="station").moist.cape().isnull()
+    df = frame(STATIONS).drop(columns="station")
+    for table in (df, df.set_index("pressure_hPa"), df[::-1]):
+        with pytest.warns(SuspectDataWarning, match="profile_id"):
+            assert table.moist.cape().isnull()
 
 
 def test_an_ascent_and_its_descent_is_the_ascent():

@@ -5,6 +5,7 @@ import functools
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
+import pandas as pd
 import xarray as xr
 
 from ...errors import InputError, UnitError
@@ -338,7 +339,8 @@ class Choice:
         if (dim := self.vertical) is None:
             raise NoColumn(self._air, self.inventory)
         rows = self._rows if self._rows and self._rows.table == dim else None
-        is_series = rows is not None or self.inventory.kind(dim) is None
+        is_table = rows is not None or isinstance(self.request.data, pd.DataFrame)
+        is_series = is_table or self.inventory.kind(dim) is None
         is_single = self.once(
             ("single", dim), lambda: soundings.check_single(self.dataset, dim, rows)
         )
