@@ -1,7 +1,9 @@
 """What comes back, for every field."""
 
+import gc
 import inspect
 import pickle
+import weakref
 
 import dask
 import numpy as np
@@ -165,3 +167,22 @@ def test_a_multi_index_is_kept():
     ds = xr_lcl.sample()
     stacked = ds.stack(point=["latitude", "longitude"]).moist.derive("lcl").lcl
     xr.testing.assert_identical(stacked.unstack(), ds.moist.lcl())
+
+
+@pytest.mark.usefixtures("both_ways")
+def test_a_chunk_is_freed_without_the_collector(ds):
+    def copied(block):
+        seen.append(weakref.ref(block := block.copy()))
+        return block
+
+    seen, lazy = [], ds.chunk(time=1)
+    lazy["t"] = lazy.t.copy(data=lazy.t.data.map_blocks(copied, meta=lazy.t.data._meta))
+    fields = lazy.moist.derive("lcl", "precipitable_water")
+    fields.compute(scheduler="synchronous")  # the compiler keeps its first arguments for a while
+    seen.clear()
+    gc.disable()
+    try:
+        fields.compute(scheduler="synchronous")
+        assert len(seen) == 4 and all(ref() is None for ref in seen)
+    finally:
+        gc.enable()

@@ -50,7 +50,6 @@ class Workspace:
         if program.level is not None:
             self._values[program.level][:] = np.arange(width)
         self._buffers = list(self._values)
-        self._tasks = [self._bind(step) for step in program.steps]
 
     def _shape(self, slot: int, count: int) -> tuple[int, int]:
         row = self._program.row(slot)
@@ -150,6 +149,8 @@ class Workspace:
     ) -> None:
         """Arrays on levels have those first."""
         program, values = self._program, self._values
+        # Kept on self, these would make a cycle, and a chunk's memory would wait for the collector.
+        tasks = [self._bind(step) for step in program.steps]
         writes, direct = [], {}
         for slot, array in zip(program.outputs, outputs, strict=True):
             is_plain = (
@@ -167,7 +168,7 @@ class Workspace:
                 for slot, array in direct.items():
                     values[slot] = array[index].reshape(-1)
                 for (slot, array), block in zip(
-                    writes, self._results([s for s, _ in writes], count), strict=True
+                    writes, self._results(tasks, [s for s, _ in writes], count), strict=True
                 ):
                     if program.row(slot).on_levels:
                         target = array[:, *index]
@@ -177,12 +178,12 @@ class Workspace:
                     else:
                         array[index] = block.reshape(points[index].shape)
 
-    def _results(self, slots: list[int], count: int) -> list[Array]:
+    def _results(self, tasks: list[Task], slots: list[int], count: int) -> list[Array]:
         probed, totals = self._program.probed, [0.0] * len(slots)
         for level in range(1 if probed is None else self._width):
             if probed is not None:
                 self._values[probed][:] = level
-            for task in self._tasks:
+            for task in tasks:
                 task(count)
             blocks = [self._block(slot, count) for slot in slots]
             totals = blocks if probed is None else list(map(np.add, totals, blocks))

@@ -195,7 +195,7 @@ def _speaking_against(along: dict[str, xr.Variable], codes: Codes) -> Iterator[t
     gaps = [
         (name, not ((steps > np.timedelta64(0)) & (steps < _BETWEEN_LAUNCHES)).any())
         for name, steps in times.items()
-        if (steps >= _BETWEEN_LAUNCHES).any()
+        if (steps >= _BETWEEN_LAUNCHES).any() and (steps < _BETWEEN_LAUNCHES).any()
     ]
     yield from sorted(gaps, key=lambda gap: not gap[1])
     for name, variable in along.items():
