@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from .air.derive import Asked
 from .errors import InputError
@@ -19,7 +18,7 @@ def parse(text: str) -> list[Asked]:
     for item in _items(text):
         if (match := _FIELD.fullmatch(item)) is None:
             raise InputError(f"--fields: cannot read {item!r:.80}. Write them as in '{_EXAMPLE}'.")
-        options: dict[str, Any] = {}
+        options: dict[str, str | bool | None] = {}
         for option in _items(match["options"] or ""):
             if (pair := _OPTION.fullmatch(option)) is None or pair[1] in options:
                 raise InputError(
@@ -44,7 +43,7 @@ def _items(text: str) -> Iterator[str]:
             start = k + 1
 
 
-def _value(text: str) -> object:
+def _value(text: str) -> str | bool | None:
     if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
         return text[1:-1]
     return _WORDS.get(text.lower(), text)

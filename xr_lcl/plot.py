@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from .air.plan import compute
 from .errors import InputError, SuspectDataWarning
 from .fields.convection import ascent_of
 from .inputs.choice.soundings import names_station
-from .inputs.request import Request
+from .inputs.request import Keywords, Request
 from .inputs.variables import magnitude
 from .physics.atmosphere import ZERO_CELSIUS
 from .physics.convection import DEEP_ENOUGH
@@ -40,7 +40,7 @@ _STEPS = 300  # of the parcel's path
 
 def skew_t(
     request: Request,
-    options: Mapping[str, Any],
+    options: Keywords,
     layers: str,
     figure: "Figure | None",
     subplot: "Panel | None",
@@ -166,7 +166,7 @@ def _title(request: Request, result: xr.Dataset) -> str:
         if v.size
     }
 
-    def first(*names: str) -> Any:
+    def first(*names: str) -> np.generic | None:
         found = next((labels[name] for name in names if name in labels), None)
         values = np.empty(0) if found is None else magnitude(found).values.ravel()
         return next(iter(values[pd.notna(values)]), None)
@@ -194,9 +194,7 @@ def _values(array: xr.DataArray) -> Values:
     return magnitude(array.variable).values
 
 
-def _profiles(
-    request: Request, options: Mapping[str, Any], *, of_parcel: bool
-) -> dict[str, xr.DataArray]:
+def _profiles(request: Request, options: Keywords, *, of_parcel: bool) -> dict[str, xr.DataArray]:
     def recipe(air: Air) -> dict[str, Result]:
         adiabat = Adiabat(options["process"], options["ice"], options["entrainment"])
         ascent = ascent_of(air, options["parcel"], options["depth"], adiabat)
@@ -214,7 +212,7 @@ def _profiles(
     return compute(request, {"plot": recipe})
 
 
-def _sounding(request: Request, options: Mapping[str, Any]) -> tuple[dict[str, Values], xr.Dataset]:
+def _sounding(request: Request, options: Keywords) -> tuple[dict[str, Values], xr.Dataset]:
     """The levels in use, with p in hPa and temperatures in °C; and the parcel at its start."""
     found = _profiles(request, options, of_parcel=False)
     if several := {dim: size for dim, size in found["pressure"].sizes.items() if size != 1}:
@@ -241,7 +239,7 @@ def _path(
     request: Request,
     around: Mapping[str, Values],
     start: xr.Dataset,
-    options: Mapping[str, Any],
+    options: Keywords,
     top: float,
 ) -> dict[str, Values]:
     """The parcel and its surroundings on fine levels, from the same code that gives CAPE."""

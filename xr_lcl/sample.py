@@ -64,7 +64,9 @@ def sample(kind: Kind = "surface") -> xr.Dataset:
     return grid
 
 
-def _levels(T0: Any, depression: Any) -> dict[str, tuple[Any, dict[str, str]]]:
+def _levels(
+    T0: xr.DataArray, depression: xr.DataArray
+) -> dict[str, tuple[xr.DataArray, dict[str, str]]]:
     """A constant lapse rate up to an isothermal stratosphere, drying with height."""
     coordinate = xr.Variable(
         "pressure_level", np.array(_LEVELS, float), _attrs("hPa", "pressure", "air_pressure")

@@ -3,19 +3,18 @@
 import difflib
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import xarray as xr
 
 from ..engine.results import Result
 from ..errors import InputError
-from ..inputs.request import Request
+from ..inputs.request import Keywords, Request
 from .air import Air
 from .declare import FIELDS, Field, HasRequest
 from .plan import Made, Recipe, as_dataset, compute
 
-Wanted = str | tuple[str, Mapping[str, Any]]
-Asked = tuple[str | None, str, Mapping[str, Any]]  # a label, a field, and its options
+Wanted = str | tuple[str, Keywords]
+Asked = tuple[str | None, str, Keywords]  # a label, a field, and its options
 
 
 def derive(self: HasRequest, /, *names: str, **named: Wanted) -> xr.Dataset:
@@ -54,7 +53,7 @@ def recipes_of(wanted: Sequence[Asked]) -> dict[str, Recipe]:
     return recipes
 
 
-def _split(label: str, wanted: object) -> tuple[str, Mapping[str, Any]]:
+def _split(label: str, wanted: object) -> tuple[str, Keywords]:
     match wanted:
         case str():
             return wanted, {}
@@ -76,7 +75,7 @@ def _under(label: str, recipe: Recipe) -> Recipe:
     return renamed
 
 
-def recipe_of(name: object, options: Mapping[str, Any]) -> Recipe:
+def recipe_of(name: object, options: Keywords) -> Recipe:
     """That of a method, or of one variable of the first method that takes these options."""
     if not isinstance(name, str):
         raise InputError(_unknown(name))
@@ -107,7 +106,7 @@ def _unknown(name: object) -> str:
     return f"{name!r:.60} is not a field.{hint} Choose from: {', '.join(known)}."
 
 
-def _misfit(method: str, declared: Field, options: Mapping[str, Any]) -> str:
+def _misfit(method: str, declared: Field, options: Keywords) -> str:
     parameters = [p for p in declared.parameters if p.kind is not p.VAR_KEYWORD]
     takes = [p.name for p in parameters]
     if len(parameters) == len(declared.parameters) and (

@@ -8,7 +8,7 @@ from ..physics.marks import Formula
 
 
 def fingerprint(*formulas: Formula) -> str:
-    """A digest of their code, and of the functions and numbers that it uses. Any process agrees."""
+    """A digest of their code and of the functions and numbers in it, alike in all processes."""
     seen: set[object] = set()
 
     def parts(value: object) -> Iterator[object]:

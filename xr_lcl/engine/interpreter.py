@@ -11,13 +11,14 @@ from .program import Operation, Step, Value
 # loop(count, first level, number of levels, (*reads, *writes)) gives the flags raised. A row is
 # flat: one level's columns after another's.
 Loop = Callable[[int, int, int, tuple[Value, ...]], int]
+Rows = dict[int, Any]  # by slot: a block of levels by columns, or a constant
 
 _FEW = 8  # columns, for which NumPy's scalars are quicker than its arrays
 
 
 def interpreted(step: Step, varies: Sequence[tuple[bool, bool]]) -> Loop:
     def loop(count: int, first: int, levels: int, values: tuple[Value, ...]) -> int:
-        rows: dict[int, Any] = {}
+        rows: Rows = {}
         for slot, value, (by_level, by_column) in zip(
             step.reads + step.writes, values, varies, strict=True
         ):
@@ -38,7 +39,7 @@ def _scalar(value: Value) -> Value:
     return np.float64(value) if type(value) is float else value  # which may divide by 0
 
 
-def _at_points(step: Step, rows: dict[int, Any]) -> int:
+def _at_points(step: Step, rows: Rows) -> int:
     targets, flags, shift = {slot: rows[slot] for slot in step.writes}, 0, 0
     like = targets[step.writes[0]]
     for slot in step.reads:
@@ -57,7 +58,7 @@ def _at_points(step: Step, rows: dict[int, Any]) -> int:
     return flags
 
 
-def _fold(operation: Operation, rows: dict[int, Any], steps: range) -> int:
+def _fold(operation: Operation, rows: Rows, steps: range) -> int:
     count = rows[operation.results[0]].shape[1]
     levels = [steps.stop - 1 - k for k in steps] if FOLDS[operation.formula].downward else steps
     for columns in range(count) if count < _FEW else [slice(None)]:
@@ -65,9 +66,7 @@ def _fold(operation: Operation, rows: dict[int, Any], steps: range) -> int:
     return 0
 
 
-def _walk(
-    operation: Operation, rows: dict[int, Any], levels: Sequence[int], columns: int | slice
-) -> None:
+def _walk(operation: Operation, rows: Rows, levels: Sequence[int], columns: int | slice) -> None:
     shape, formula = form(operation.formula), operation.formula
     finals = [rows[slot][0] for slot in operation.results[: shape.state_size]]
     traces = [rows[slot][:, columns] for slot in operation.results[shape.state_size :]]
@@ -101,5 +100,5 @@ def _walk(
         final[columns] = part
 
 
-def _parts(states: Sequence[Any]) -> Iterator[Any]:
+def _parts(states: Sequence[tuple[float, ...]]) -> Iterator[float]:
     return (part for state in states for part in state)

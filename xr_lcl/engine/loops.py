@@ -7,7 +7,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from ..physics.marks import form, name_of
 from .fingerprints import fingerprint
 from .interpreter import Loop, interpreted
 from .program import Step, Value
+
+if TYPE_CHECKING:
+    from ..compiler.kernels import Kernel
 
 _PACKAGE = Path(__file__).parent.parent
 _COMPILED = ("physics", "engine", "compiler")  # the folders that machine code depends on
@@ -32,7 +35,7 @@ def _digest_sources() -> str | None:
 # Taken at import, so that it describes the formulas that are loaded even if the files then change.
 _SOURCES = _digest_sources()
 
-_kernels: dict[object, Any] = {}
+_kernels: dict[object, "Kernel | None"] = {}
 _said: set[str] = set()
 _lock = threading.RLock()
 if hasattr(os, "register_at_fork"):
@@ -52,15 +55,16 @@ def compiled(step: Step, varies: tuple[tuple[bool, bool], ...], values: Sequence
         for o in step.operations
     )
     wiring = (len(step.reads), calls, tuple(local[slot] for slot in step.writes), varies)
-    key = (wiring, *(v.dtype if isinstance(v, np.ndarray) else type(v) for v in values))
+    key = wiring, tuple(v.dtype if isinstance(v, np.ndarray) else type(v) for v in values)
     if key not in _kernels:
         with _lock:
             if key not in _kernels:
                 _kernels[key] = _compile(wiring, values)
-    return interpreted(step, varies) if _kernels[key] is None else _kernels[key].entry
+    kernel = _kernels[key]
+    return interpreted(step, varies) if kernel is None else kernel.entry
 
 
-def _compile(wiring: tuple[Any, ...], values: Sequence[Value]) -> object:
+def _compile(wiring: tuple[Any, ...], values: Sequence[Value]) -> "Kernel | None":
     formulas = [formula for formula, _ in wiring[1]]
     folders = tuple(f"{_PACKAGE.name}.{folder}." for folder in _COMPILED)
     is_ours = all(name_of(formula).startswith(folders) for formula in formulas)

@@ -97,7 +97,7 @@ def thickness(air: Air, bottom: Value, top: Value) -> Result:
 
 @field
 def interpolate(air: Air, array: str | xr.DataArray, level: Value | Sequence[str]) -> Result:
-    """Any array on the air's levels, such as a wind, at a level, and in its own unit.
+    """An array on the air's levels, such as a wind, at a level, and in its own unit.
 
     `array` is a DataArray or a variable's name, and `level` is as for `at`.
     """

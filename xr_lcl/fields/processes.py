@@ -120,7 +120,7 @@ def _pressure_after(air: Air, dz: Node, process: str) -> Node:
 def mix(
     air: Air, other: xr.Dataset | HasRequest, *, fraction: float | Value = 0.5
 ) -> dict[str, Result]:
-    """The air after mixing with other air at constant pressure. Any excess vapour condenses.
+    """The air after mixing with other air at constant pressure. Excess vapour condenses.
 
     Parameters
     ----------

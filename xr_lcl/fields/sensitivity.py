@@ -1,7 +1,7 @@
 """How a field responds to its inputs and to the constants."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from ..air import Air, Node, Operand, Result, constant, field, positive_part
@@ -15,6 +15,7 @@ from ..engine.nodes import PROBED, formulas_of, sources_of
 from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.geometry.given import Value
+from ..inputs.request import Keywords
 from ..inputs.roles import GROUND, HUMIDITIES, HUMIDITY, KEYWORD_ROLES, TEMPERATURES
 from ..physics import approximate_lcl, cloud_levels, theta_e, wet_bulb
 from ..physics import humidity as vapor
@@ -160,7 +161,7 @@ def _at_probed_level(
     return (result(_SHARE) - result(-_SHARE)) / (2 * _SHARE)
 
 
-def _recipe(name: str, options: Mapping[str, Any]) -> Callable[[Air], Result]:
+def _recipe(name: str, options: Keywords) -> Callable[[Air], Result]:
     try:
         made = recipe_of(name, options)
     except InputError as error:

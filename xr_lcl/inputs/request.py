@@ -12,7 +12,7 @@ from ..physics.atmosphere import EARTH, Atmosphere
 from .roles import HUMIDITIES, RH_OVER, TEMPERATURES
 from .tables import Data, as_dataset, from_series
 
-Keywords = Mapping[str, Any]  # those of MoistAir, not yet checked
+Keywords = Mapping[str, Any]  # those of MoistAir or of a field, not yet checked
 
 _ONE_OF = {
     "humidity": tuple(HUMIDITIES),

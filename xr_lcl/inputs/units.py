@@ -205,12 +205,12 @@ def _scale(text: str, measure: Measure) -> float:
     return float(quantity.to(measure.si).magnitude)
 
 
-def _parse(text: str) -> tuple[float, list[tuple[Any, int]]]:
+def _parse(text: str) -> tuple[float, list[tuple[pint.Unit, int]]]:
     """A product of a number and powers of units."""
     text = _BY_SPELLING.get(squash(text), _REMARK.sub("", text).translate(_SUPERSCRIPTS))
     text = _POWER.sub(r"\1", text)
     text = _DIVISOR.sub(lambda group: "/" + "/".join(group[1].replace("*", " ").split()), text)
-    units: list[tuple[Any, int]] = []
+    units: list[tuple[pint.Unit, int]] = []
     number, position = 1.0, 0
     while position < len(text):
         match = _FACTOR.match(text, position)

@@ -62,7 +62,9 @@ def chunked(dataset: xr.Dataset, origin: str) -> xr.Dataset:
 
 
 def from_makers(
-    makers: Sequence[Callable[[], Any]], chunks: tuple[tuple[int, ...], ...], dtype: np.dtype[Any]
+    makers: Sequence[Callable[[], Any]],
+    chunks: tuple[tuple[int, ...], ...],
+    dtype: np.dtype[np.generic],
 ) -> da.Array:
     """An array from one function for each chunk, in C order.
 

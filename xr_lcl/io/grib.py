@@ -279,7 +279,7 @@ def _described(first: Message) -> xr.Dataset:
     return found
 
 
-def _attrs(axis: str) -> dict[str, Any]:
+def _attrs(axis: str) -> dict[str, str]:
     """cfgrib's, less the units of times, which are decoded here."""
     is_time = axis in ("time", "step", "valid_time")
     return {k: v for k, v in COORD_ATTRS.get(axis, {}).items() if not is_time or k.endswith("name")}
@@ -303,7 +303,7 @@ class _Layout:
             return []
         return sorted({0 if label is None else label for label in found}, reverse=axis == _ISOBARIC)
 
-    def _dim(self, axis: Hashable, values: Any, attrs: Mapping[str, Any]) -> str:
+    def _dim(self, axis: Hashable, values: Any, attrs: Mapping[str, str]) -> str:
         """A coordinate's name: the plain one, unless other labels have it."""
         for k in itertools.count():
             name = f"{axis}{k or ''}"

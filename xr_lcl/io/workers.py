@@ -6,7 +6,7 @@ import signal
 import tempfile
 import threading
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import dask
 
@@ -24,9 +24,12 @@ _SETTINGS = {
     "distributed.worker.memory.monitor-interval": "1s",
 }
 
+if TYPE_CHECKING:
+    from distributed import Client, LocalCluster
+
 
 @contextlib.contextmanager
-def cluster(address: str | None, count: int) -> Iterator[Any]:
+def cluster(address: str | None, count: int) -> Iterator["Client | None"]:
     """A client; or None, for this process's own threads."""
     if address is None and count == 1:
         yield None
@@ -35,7 +38,7 @@ def cluster(address: str | None, count: int) -> Iterator[Any]:
         yield client
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> "Client":
     from distributed import Client
 
     try:
@@ -47,7 +50,7 @@ def _connect(address: str) -> Any:
 
 
 @contextlib.contextmanager
-def _local_processes(count: int) -> Iterator[Any]:
+def _local_processes(count: int) -> Iterator["Client | None"]:
     """One process reads compressed netCDF on one core, however many threads it has."""
     from distributed import Client, LocalCluster
 
@@ -74,7 +77,7 @@ def _local_processes(count: int) -> Iterator[Any]:
         yield client
 
 
-def _close(part: Any) -> None:
+def _close(part: "Client | LocalCluster") -> None:
     with _undisturbed(), contextlib.suppress(Exception):
         part.close()
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dask
 import xarray as xr
@@ -21,6 +21,9 @@ from .csv import write_csv
 from .failures import reported
 from .netcdf import is_zarr
 from .progress import Meter
+
+if TYPE_CHECKING:
+    from distributed import Client, Scheduler
 
 _NETCDF = (".nc", ".nc4")
 
@@ -92,7 +95,11 @@ def _fits(variable: xr.Variable, result: xr.Dataset) -> bool:
 
 
 def write(
-    result: xr.Dataset, target: Path, *, overwrite: bool, cluster: AbstractContextManager[Any]
+    result: xr.Dataset,
+    target: Path,
+    *,
+    overwrite: bool,
+    cluster: AbstractContextManager["Client | None"],
 ) -> None:
     """Stream into a hidden folder beside the target, then rename."""
     advice = (
@@ -158,7 +165,7 @@ def _compute(job: Any, client: Any) -> Any:
         return future.result()
 
 
-def _tasks_done(dask_scheduler: Any) -> tuple[int, int]:
+def _tasks_done(dask_scheduler: "Scheduler") -> tuple[int, int]:
     groups = dask_scheduler.task_groups.values()
     left = sum(g.states[state] for g in groups for state in ("waiting", "queued", "processing"))
     count = sum(sum(g.states.values()) for g in groups)

@@ -2,14 +2,14 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .ascent import Around, Lifted, Process, full_step, saturated_step, simple_step
 from .atmosphere import Constants
 from .cloud_levels import cooling_to_saturation
 from .elementary import INF, NAN, at_least, at_most, is_not, log, where
 from .humidity import at_most_saturated, vapor_pressure
-from .marks import ACTIVE, AGAIN, Level, fold, formula
+from .marks import ACTIVE, AGAIN, Formula, Level, fold, formula
 from .properties import virtual_temperature
 from .pseudoadiabat import Pseudoadiabats, label
 from .saturation import log_or_dry, log_saturation
@@ -56,7 +56,7 @@ class Here(NamedTuple):
 
 
 @functools.cache
-def lifting(step: Step) -> Callable[..., Any]:
+def lifting(step: Step) -> Formula:
     """The fold that gives the parcel's temperature at each level, as far as ln p = `log_top`."""
 
     def lift(
@@ -113,7 +113,7 @@ def _areas(b0: float, half: float, b1: float) -> tuple[float, float, float]:
 
 
 @functools.cache
-def buoyant_energy(step: Step, *, in_part: bool) -> Callable[..., Any]:
+def buoyant_energy(step: Step, *, in_part: bool) -> Formula:
     """The fold that finds CAPE, CIN, and ln p of the LFC and the EL.
 
     Of the buoyant layers in cloud the largest counts, or with `joins` all of them as one. With

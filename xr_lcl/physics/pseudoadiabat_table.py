@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from .atmosphere import Atmosphere, Constants, constants
@@ -82,7 +83,7 @@ def _fit_factor(warmest: float, atm: Constants) -> Any:
 
 def _isobars(
     log_te: Any, p: Any, count: int, table: Pseudoadiabats, atm: Constants
-) -> Iterator[Any]:
+) -> Iterator[NDArray[np.float64]]:
     """ln(Te / T) along each isobar, by inverting (3.7) on a fine run of temperatures."""
     log_T = np.linspace(log_te[0] - 0.1, np.log(table.warmest), count)
     T: Any = np.exp(log_T)

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -26,7 +25,7 @@ class Frame:
     variables: list[xr.Variable]  # the sources' numbers, in their order
     sizes: dict[Hashable, int]
     coords: dict[Hashable, xr.Variable]
-    indexes: dict[Hashable, Any]
+    indexes: dict[Hashable, xr.Index]
     grid_mapping: str | None
     # Lazy coordinates that may differ: the source's place, where they agree, and what to say.
     unverified: list[tuple[int, xr.Variable, str]] = dataclasses.field(default_factory=list)

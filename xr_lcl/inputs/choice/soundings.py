@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -206,8 +206,9 @@ def _speaking_against(along: dict[str, xr.Variable], codes: Codes) -> Iterator[t
                 yield name, False
 
 
-def _steps(values: NDArray[Any], codes: Codes, *, sort: bool = False) -> NDArray[Any]:
+def _steps(
+    values: NDArray[np.datetime64 | np.float64], codes: Codes, *, sort: bool = False
+) -> NDArray[Any]:
     """From each value to the next in its group."""
-    keys: Sequence[NDArray[Any]] = (values, codes) if sort else (codes,)
-    order = np.lexsort(keys)
+    order = np.lexsort((values, codes) if sort else (codes,))
     return np.diff(values[order])[np.diff(codes[order]) == 0]

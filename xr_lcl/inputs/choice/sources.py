@@ -15,7 +15,7 @@ from ..geometry.axes import ISOBARIC
 from ..geometry.inventory import Candidate, Inventory
 from ..roles import HUMIDITIES, TEMPERATURES
 from ..units import Measure
-from ..variables import attribute, quantity_of
+from ..variables import Quantity, attribute, quantity_of
 
 ARRAY = "array"  # the role of a variable that is only interpolated or averaged
 
@@ -34,7 +34,7 @@ class Source:
     caution: str | None = None  # to warn of, if a field uses it
 
     @property
-    def quantity(self) -> Any:
+    def quantity(self) -> type[Quantity[Any]] | None:
         """The class of Quantity of the input's pint registry, or None."""
         quantity = quantity_of(self.candidate.variable)
         return None if quantity is None else type(quantity)
@@ -78,7 +78,7 @@ def _level_unit(candidate: Candidate, inventory: Inventory) -> str | None:
     return inventory.unit(dim) if inventory.kind(dim) == ISOBARIC else None
 
 
-def _only_its_registry_knows(quantity: Any, unit: str | None, measure: Measure) -> bool:
+def _only_its_registry_knows(quantity: Quantity[float], unit: str | None, measure: Measure) -> bool:
     return (
         unit == units.unit_text(quantity.units)
         and not units.fits(unit, measure)
@@ -88,8 +88,12 @@ def _only_its_registry_knows(quantity: Any, unit: str | None, measure: Measure) 
     )
 
 
-def _grid_mapping(candidate: Candidate, dataset: xr.Dataset) -> Any:
+def _grid_mapping(
+    candidate: Candidate, dataset: xr.Dataset
+) -> tuple[str, dict[Hashable, xr.Variable]] | None:
     text = attribute(candidate.variable, "grid_mapping")
     names = re.findall(r"(\S+):", text) or [text]  # CF's long form is "crs: x y"
-    found = {name: dataset.variables[name] for name in names if name in dataset.variables}
+    found: dict[Hashable, xr.Variable] = {
+        name: dataset.variables[name] for name in names if name in dataset.variables
+    }
     return (text, found) if text else None

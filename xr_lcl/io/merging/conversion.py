@@ -63,7 +63,7 @@ class _OverLiquid:
 class Converted(NamedTuple):
     readers: list[Reader]
     precisions: list[float]
-    dtype: np.dtype[Any]
+    dtype: np.dtype[np.generic]
     attrs: dict[str, Any]
 
 

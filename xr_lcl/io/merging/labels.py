@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .conversion import change_of_unit, common
-from .mosaic import Positions
+from .mosaic import Positions, Values
 from .part import Part, refusal
 
 _SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
@@ -66,7 +66,7 @@ def union(name: Hashable, parts: Sequence[Part]) -> Axis:
     return Axis(ordered, {part: rank[positions] for part, positions in zip(parts, at, strict=True)})
 
 
-def _kind(values: NDArray[Any]) -> str:
+def _kind(values: Values) -> str:
     if values.dtype.kind == "O" and values.size and hasattr(values[0], "calendar"):
         calendar = values[0].calendar
         return (
@@ -81,7 +81,7 @@ def _kind(values: NDArray[Any]) -> str:
 
 def _comparable(
     name: Hashable, parts: Sequence[Part], variables: Sequence[xr.Variable]
-) -> list[NDArray[Any]]:
+) -> list[Values]:
     each = [np.atleast_1d(variable.values) for variable in variables]
     kinds = {_kind(values): part for part, values in zip(parts, each, strict=True) if values.size}
     if kinds.keys() == {"numbers", "durations"}:
@@ -109,14 +109,14 @@ def _comparable(
     return each
 
 
-def _as_durations(values: NDArray[Any], variable: xr.Variable) -> NDArray[Any]:
+def _as_durations(values: Values, variable: xr.Variable) -> Values:
     unit = re.fullmatch(r"(d)ays?|(h)ours?|(m)inutes?|(s)econds?", str(variable.attrs.get("units")))
     if values.dtype.kind == "m" or unit is None:
         return values
     return pd.to_timedelta(values * _SECONDS[unit[0][0]], "s").to_numpy()
 
 
-def _gaps(ordered: NDArray[Any]) -> NDArray[np.floating]:
+def _gaps(ordered: Values) -> NDArray[np.floating]:
     """Between neighbours; in seconds for times, and 1 for texts that differ."""
     if ordered.dtype.kind in "US":
         return (ordered[1:] != ordered[:-1]).astype(float)
@@ -128,7 +128,7 @@ def _gaps(ordered: NDArray[Any]) -> NDArray[np.floating]:
     return steps / np.timedelta64(1, "s") if steps.dtype.kind == "m" else steps.astype(float)
 
 
-def _slack(variable: xr.Variable, values: NDArray[Any]) -> float:
+def _slack(variable: xr.Variable, values: Values) -> float:
     """How far a file's labels may be from the true ones."""
     stored = np.dtype(variable.encoding.get("dtype", variable.dtype))
     if stored.kind != "f" or not values.size or values.dtype.kind in "US":

@@ -38,12 +38,12 @@ class _Piece(NamedTuple):
 
 class _Chunk:
     def __init__(
-        self, sizes: dict[Hashable, int], starts: Sequence[int], dtype: np.dtype[Any]
+        self, sizes: dict[Hashable, int], starts: Sequence[int], dtype: np.dtype[np.generic]
     ) -> None:
         self.sizes, self.starts, self.dtype = sizes, dict(zip(sizes, starts, strict=True)), dtype
         self.pieces: list[_Piece] = []
 
-    def _index(self, piece: _Piece) -> tuple[Any, ...]:
+    def _index(self, piece: _Piece) -> tuple[slice | NDArray[np.intp], ...]:
         along = [
             _as_slice(piece.placed[d]) if d in piece.placed else slice(None) for d in self.sizes
         ]
@@ -143,7 +143,7 @@ def mosaic(
     tiles: Sequence[Tile],
     sizes: dict[Hashable, int],
     chunks: Mapping[Hashable, int],
-    dtype: np.dtype[Any],
+    dtype: np.dtype[np.generic],
     labels: Mapping[Hashable, xr.Variable],
 ) -> da.Array:
     """NaN where no tile lies. Overlaps are read now, so that a conflict is found before any use."""

@@ -1,7 +1,7 @@
 """Soundings of any layout, under one set of names."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import dask.array as da
 import numpy as np
@@ -89,7 +89,7 @@ def stack(soundings: Sequence[Sounding]) -> Part:
     return Part(dataset.set_coords("pressure"), soundings[0].origin)
 
 
-def _attrs(name: str) -> dict[str, Any]:
+def _attrs(name: str) -> dict[str, str | float]:
     unit, standard_name = COLUMNS.get(name, (None, None))
     attrs = {
         "units": unit,
