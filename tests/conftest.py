@@ -1,4 +1,6 @@
+import contextlib
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,6 +8,11 @@ from hypothesis import HealthCheck, settings
 from xr_lcl.engine import results
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+# A shell's background job ignores Ctrl-C, and the processes that tests interrupt would inherit
+# that.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    with contextlib.suppress(ValueError):  # off the main thread
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Seeded and quick. There is no deadline, since an example may have to compile a loop.
 settings.register_profile(
