@@ -141,6 +141,12 @@ class State:
         """The label of the air's pseudoadiabat."""
         return self.call(pseudoadiabat.label, q=self.q_lifted)
 
+    def saturated_label(self, T: Node) -> Node:
+        """ln θE of air that is saturated at this temperature and the air's pressure."""
+        log_es = self.call(saturation.log_saturation, T, self.atm.liquid)
+        q = self.call(humidity.mass_fraction, self.call(humidity.mixing_ratio_at, log_es))
+        return self.call(pseudoadiabat.label, T, q=q, cooling=0.0)
+
     def on_pseudoadiabat(self, label: Node, p: Operand) -> tuple[Node, ...]:
         """T and rs at a pressure."""
         log_p = log(p)

@@ -25,7 +25,7 @@ from ..engine import plausibility
 from ..errors import check_option
 from ..inputs.geometry.given import Value
 from ..physics import convection as physics
-from ..physics import humidity, pseudoadiabat
+from ..physics import humidity
 from ..physics.elementary import INF
 from .cloud_levels import LCL_STANDARD_NAME
 
@@ -237,9 +237,7 @@ def effective_inflow_layer(air: Air) -> dict[str, Result]:
     NaN where there is none.
     """
     column = Column(air)
-    saturated = column.call(
-        pseudoadiabat.label, q=column.call(humidity.mass_fraction, column.rs), cooling=0.0
-    )
+    saturated = column.saturated_label(column.T)
     hardest = column.fold(physics.least_above, saturated).trace("least_above")
     T = column.call(physics.if_it_could_rise, least_log_theta_es=hardest)
     start = Parcel(column, T, column.p, column.q)

@@ -33,7 +33,7 @@ from ..errors import InputError, check_option
 from ..inputs import units
 from ..inputs.geometry.given import Value
 from ..inputs.variables import unit_of
-from ..physics import cloud_levels, humidity, lapse_rates, pseudoadiabat
+from ..physics import cloud_levels, humidity, lapse_rates
 from ..physics import processes as physics
 from ..physics.ascent import saturated_pressure_after
 from ..physics.atmosphere import Phase
@@ -69,9 +69,7 @@ def lift(air: Air, to: Value | Sequence[str], *, process: Process = "pseudo") ->
     else:
         p = _pressure_after(air, air.read(source, (-_MOST_RISE, _MOST_RISE)), process)
     if process == "saturated":
-        label = air.call(
-            pseudoadiabat.label, q=air.call(humidity.mass_fraction, air.rs), cooling=0.0
-        )
+        label = air.saturated_label(air.T)
         T, rs = air.on_pseudoadiabat(label, p)
         q = air.call(humidity.mass_fraction, rs)
         return state_results(T, masked(p, T), q, paper, "saturated lift", masked(0.0, T))

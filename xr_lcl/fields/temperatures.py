@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from ..air import Air, Node, Result, State, exp, field
 from ..air.papers import DAVIES_JONES, TSONIS
 from ..errors import check_option
-from ..physics import humidity, properties, pseudoadiabat, saturation
+from ..physics import humidity, properties, pseudoadiabat
 from ..physics import theta_e as formulas
 from ..physics import wet_bulb as bulb
 from ..physics.atmosphere import Phase
@@ -82,7 +82,7 @@ def theta_es(air: Air, *, method: ThetaE = "davies_jones") -> Result:
 def _theta_e(air: Air, method: str, *, saturated: bool) -> tuple[Node, str]:
     check_option("method", method, get_args(ThetaE))
     if method == "exact":
-        label = _saturated_label(air, air.T) if saturated else air.log_theta_e
+        label = air.saturated_label(air.T) if saturated else air.log_theta_e
         return exp(label), _PSEUDOADIABAT
     log_e = air.log_es if saturated else air.log_e
     if method == "reversible":
@@ -94,13 +94,6 @@ def _theta_e(air: Air, method: str, *, saturated: bool) -> tuple[Node, str]:
     equation, fit = formulas.FITS[method]
     TL = air.call(formulas.bolton_lcl_temperature, Td=Td)
     return air.call(formulas.fitted, e=e, r=r, TL=TL, fit=fit), f"{DAVIES_JONES}, {equation}"
-
-
-def _saturated_label(air: State, T: Node) -> Node:
-    """ln θE of air that is saturated at this temperature and the air's pressure."""
-    rs = air.call(humidity.mixing_ratio_at, air.call(saturation.log_saturation, T, air.atm.liquid))
-    q = air.call(humidity.mass_fraction, rs)
-    return air.call(pseudoadiabat.label, T, q=q, cooling=0.0)
 
 
 @field
@@ -164,7 +157,7 @@ def theta_w(air: Air, *, method: Literal["pseudo", "isobaric"] = "pseudo") -> Re
     It follows the pseudoadiabat to 1000 hPa, from the LCL or from the "isobaric" wet bulb.
     """
     check_option("method", method, get_args(Process))
-    label = air.log_theta_e if method == "pseudo" else _saturated_label(air, isobaric_wet_bulb(air))
+    label = air.log_theta_e if method == "pseudo" else air.saturated_label(isobaric_wet_bulb(air))
     node = exp(air.call(pseudoadiabat.log_theta_w, label))
     if method == "pseudo":
         node = air.call(pseudoadiabat.unless_saturated, node, to=air.atm.p0)
