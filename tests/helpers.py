@@ -18,7 +18,7 @@ from . import oracle
 
 ROOT = Path(__file__).parents[1]
 
-# Holds numba and NumPy to what an AMD Zen 3 has.
+# Holds the compiler and NumPy to what an AMD Zen 3 has.
 AVX2 = {
     "NUMBA_CPU_NAME": "znver3",
     "NUMBA_CPU_FEATURES": "+64bit,+avx,+avx2,+bmi,+bmi2,+f16c,+fma,+popcnt,+sse4.2,-avx512f",

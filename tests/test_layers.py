@@ -13,6 +13,6 @@ def test_importing_and_choosing_load_no_compiler():
     script = """
 import sys, xr_lcl.cli
 repr(xr_lcl.sample().moist)
-print([name for name in ("numba", "llvmlite", "xr_lcl.compiler") if name in sys.modules])
+print([name for name in ("llvmlite", "xr_lcl.compiler") if name in sys.modules])
 """
     assert python("-c", script).stdout.strip() == "[]"

@@ -9,13 +9,14 @@ from ..helpers import ROOT, close, python
 
 # Prints the number of loops compiled at import, a value, and the number compiled for it.
 SCRIPT = """
-from numba.core import event
-with event.install_recorder("numba:compile") as compiled:
-    import xr_lcl
-    xr_lcl.engine.results._WORTH_COMPILING = 0
-    print(len(compiled.buffer))
-    print(float(xr_lcl.MoistAir(specific_humidity="10 g/kg").gas_constant()))
-    print(len(compiled.buffer))
+from llvmlite.binding import TargetMachine
+emit, compiled = TargetMachine.emit_object, []
+TargetMachine.emit_object = lambda *args: compiled.append(1) or emit(*args)
+import xr_lcl
+xr_lcl.engine.results._WORTH_COMPILING = 0
+print(len(compiled))
+print(float(xr_lcl.MoistAir(specific_humidity="10 g/kg").gas_constant()))
+print(len(compiled))
 """
 RM = oracle.rm(0.01)
 
@@ -43,13 +44,15 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def test_reused_until_a_formula_or_constant_changes(run, tmp_path):
+def test_reused_until_a_formula_a_constant_or_the_compiler_changes(run, tmp_path):
     assert run() == (pytest.approx(RM), True)
     assert run() == (pytest.approx(RM), False)
     edit(tmp_path / "xr_lcl/physics/properties.py", "return atm.Rd + q *", "return atm.Rd - q *")
     close(run()[0], 2 * oracle.RD - RM, 1e-9)
     edit(tmp_path / "xr_lcl/physics/atmosphere.py", "287.04", "461.00")
     close(run()[0], 461, 1e-9)
+    edit(tmp_path / "xr_lcl/compiler/tiles.py", "TILE = 32", "TILE = 16")
+    assert run() == (pytest.approx(461), True)
 
 
 def test_a_damaged_file_is_compiled_again(run, tmp_path):

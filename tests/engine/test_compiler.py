@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import xr_lcl
@@ -41,17 +42,32 @@ def test_loops_vectorise_with_avx2_alone(run):
 import json, re
 air = xr_lcl.sample("levels").isel(time=0, latitude=0).moist
 air.lcl(), air.theta_e(), air.wet_bulb(), air.wet_bulb(method="pseudo"), air.theta_w()
-air.heat_index(), air.cape(), air.dcape()
-for (wiring, *_), kernel in xr_lcl.engine.loops._kernels.items():
-    names = [formula.__name__ for formula, _ in wiring[1]]
-    code = "".join(kernel.dispatcher.inspect_llvm().values())
-    print(json.dumps([names, bool(re.search(r"store <(4 x double|8 x float)>", code))]))
+air.heat_index(), air.cape(), air.dcape(), air.cool("5 kJ/kg")
+from xr_lcl.compiler import kernels, machine
+for (wiring, _), kernel in xr_lcl.engine.loops._kernels.items():
+    code = machine.assembly(kernels.source(kernel.plan)[0])
+    scalar = re.findall("call|v(?:add|sub|mul|div|sqrt|fn?m[a-z]+[0-9]+|cmp[a-z]+)s[sd]", code)
+    wide = [name for name in ("ymm", "zmm") if name in code]
+    print(json.dumps([[formula.__name__ for formula, _ in wiring[1]], scalar, wide]))
 """
     found = run(code, **{k: v for k, v in AVX2.items() if k.startswith("NUMBA")}).stdout
     loops = list(map(json.loads, found.splitlines()))
     assert len(loops) > 15
-    assert [names for names, is_vector in loops if not is_vector] == []
-    assert [["guess"], True] in loops  # a look-up would slow whatever shared its loop
+    assert [loop for loop in loops if loop[1:] != [[], ["ymm"]]] == []
+
+
+def test_a_processor_with_no_extensions(run):
+    code = """
+import json
+air = xr_lcl.MoistAir(temperature="300 K", pressure="1000 hPa", vapor_pressure="20 hPa")
+print(json.dumps([float(x) for x in (air.lcl(), air.wet_bulb(method="pseudo"))]))
+"""
+    done = run(code, NUMBA_CPU_NAME="generic")
+    lcl, wet_bulb = json.loads(done.stdout)
+    T, p, e = np.array([[300.0], [1e5], [2000.0]])
+    close(lcl, oracle.lcl(T, p, e), 1e-7)
+    close(wet_bulb, oracle.from_lcl(T, p, e, p), 2e-4)
+    assert not done.stderr
 
 
 def test_small_calls_need_no_compiler():
@@ -60,7 +76,7 @@ import sys, numpy as np, xr_lcl
 xr_lcl.sample().moist.derive("lcl", "theta_e", "wet_bulb")
 column = xr_lcl.sample("levels").isel(time=3, latitude=20, longitude=40)
 column.interp(pressure_level=np.linspace(1000, 70, 5000)).moist.convection()
-assert "numba" not in sys.modules
+assert "llvmlite" not in sys.modules
 """
     assert python("-c", code, check=False).returncode == 0
 
@@ -84,29 +100,49 @@ def test_jit_disabled(run):
     assert not done.stderr
 
 
-def test_slow_settings_do_not_poison_the_cache(run, tmp_path):
+def test_each_processor_has_its_own_cache(run, tmp_path):
     counts = []
-    for env in ({"NUMBA_OPT": "0"}, {"NUMBA_LOOP_VECTORIZE": "0"}, {}):
+    for env in ({"NUMBA_CPU_NAME": "generic"}, {"NUMBA_OPT": "0", "NUMBA_LOOP_VECTORIZE": "0"}, {}):
         run("rm()", **env)
         counts.append(len(list(tmp_path.iterdir())))
-    assert 0 < counts[0] < counts[1] < counts[2]
+    assert 0 < counts[0] < counts[1] == counts[2]  # numba's slow settings change nothing
 
 
-def test_a_numba_whose_names_have_moved(run):
-    before = "import numba.core.untyped_passes as moved; del moved.IRProcessing"
+@pytest.mark.parametrize(
+    "before",
+    [
+        "import llvmlite.binding; del llvmlite.binding.create_mcjit_compiler",
+        "import sys; sys.modules['llvmlite'] = None",
+    ],
+)
+def test_a_compiler_that_fails(run, before):
     done = run("print(rm(), rm(), float(xr_lcl.sample().moist.lcl().min()))", before)
     close(float(done.stdout.split()[1]), RM, 1e-9)
     assert done.stderr.count("come slowly") == 1
+
+
+def test_numba_is_not_needed(run):
+    done = run("print(rm())", "import sys; sys.modules['numba'] = None")
+    close(float(done.stdout), RM, 1e-9)
+    assert not done.stderr
+
+
+def test_numba_works_before_and_after(run):
+    before = "import numba; double = numba.njit(lambda x: 2 * x); assert double(2) == 4"
+    done = run("print(rm(), double(1.5))", before)
+    close(list(map(float, done.stdout.split())), [RM, 3], 1e-9)
+    assert not done.stderr
 
 
 def test_a_fork_while_another_thread_compiles(run):
     code = """
 import os, signal, threading, time
 rm()
-thread = threading.Thread(target=xr_lcl.sample().moist.wet_bulb)
-thread.start()
-time.sleep(0.3)
-assert thread.is_alive()
+from xr_lcl.compiler import machine
+compile_code, is_compiling = machine.compile_code, threading.Event()
+machine.compile_code = lambda text: is_compiling.set() or time.sleep(0.5) or compile_code(text)
+threading.Thread(target=xr_lcl.sample().moist.wet_bulb).start()
+assert is_compiling.wait(100)
 if not (child := os.fork()):
     signal.alarm(100)
     os._exit(int(xr_lcl.sample().moist.theta().isnull().any()))

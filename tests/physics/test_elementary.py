@@ -1,21 +1,24 @@
-"""The compiled exp and log, against NumPy's."""
+"""The compiled exp, log and sin, against NumPy's."""
 
 import numpy as np
 import pytest
 
 from xr_lcl.engine.arithmetic import exponential, logarithm
+from xr_lcl.engine.loops import LANES
 from xr_lcl.engine.loops import compiled as kernel
 from xr_lcl.engine.program import Operation, Step
+from xr_lcl.physics.elementary import sin
 from xr_lcl.physics.saturation import LOG_DRY
 
 WIDTHS = pytest.mark.parametrize("dtype", [np.float32, np.float64])
 
 
 def compiled(formula, x):
-    values = (x, np.empty_like(x))
+    padded = np.resize(x, x.size + -x.size % LANES)
+    values = (padded, np.empty_like(padded))
     step = Step((Operation(formula, (0,), (1,)),), (0,), (1,))
-    kernel(step, ((False, True),) * 2, values)(x.size, 0, 1, values)
-    return values[1]
+    kernel(step, ((False, True),) * 2, values)(padded.size, 0, 1, values)
+    return values[1][: x.size]
 
 
 @WIDTHS
@@ -43,3 +46,8 @@ def test_edges(dtype):
     np.testing.assert_array_equal(compiled(exponential, x), [1, 0, np.inf, np.nan, 0, np.inf, 0])
     x = np.array([1, 0, -0.0, -1, np.nan], dtype)
     np.testing.assert_array_equal(compiled(logarithm, x), [0, LOG_DRY, LOG_DRY, np.nan, np.nan])
+
+
+def test_sin():
+    x = np.linspace(-np.pi, np.pi, 1001)
+    np.testing.assert_allclose(compiled(sin, x), np.sin(x), rtol=0, atol=2e-15)

@@ -1,1 +1,6 @@
-"""All that needs numba or llvmlite. The engine imports it when a loop is first needed."""
+"""From formulas to vector loops in machine code. The engine imports it when one is first needed.
+
+`tracing` records what formulas do, as a `plan`. `stages` cuts that into short loops. `sweep`,
+`tiles` and `instructions` write those as LLVM, from the outermost loop inward. `machine` makes
+machine code of it, which `kernels` keeps and calls.
+"""

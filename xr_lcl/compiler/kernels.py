@@ -1,77 +1,86 @@
-"""Compiles the loop of some formulas over a block."""
+"""The compiled loop of some formulas over a block."""
 
+import ctypes
+import hashlib
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
-import numba
-from numba import types
+import numpy as np
 
-from ..physics.marks import ACTIVE, AGAIN, FOLDS, MOST_REPEATS, form, name_of
-from .cache import attach_cache
-from .jit import OPTIONS, register_formulas
-from .sweep import Wiring, sweep
-
-
-class Kernel(NamedTuple):
-    # entry(count, first level, number of levels, (*reads, *writes)) gives the flags raised.
-    entry: Callable[[int, int, int, tuple[Any, ...]], int]
-    dispatcher: Any  # owns the machine code
+from ..physics import elementary, marks
+from . import machine, stages, sweep, tiles
+from .cache import cached
+from .plan import Plan, Wiring, traced
 
 
-def is_enabled() -> bool:
-    return not numba.config.DISABLE_JIT
+def _digest_sources() -> str | None:
+    """Of all that turns a plan into machine code. The formulas are in the plan itself."""
+    try:
+        files = sorted(Path(__file__).parent.glob("*.py"))
+        others = [Path(elementary.__file__), Path(marks.__file__)]  # for their constants
+        code = [file.read_bytes() for file in files + others]
+    except OSError:
+        return None
+    return hashlib.sha256(b"\0".join(code)).hexdigest() if files else None
 
 
-def most_threads() -> int:
-    return int(numba.config.NUMBA_NUM_THREADS)
+# Taken at import, so that it describes the code that is loaded even if the files then change.
+_SOURCES = _digest_sources()
+
+_loaded: dict[Plan, tuple[machine.Sweep, int]] = {}
 
 
-def kernel(
-    wiring: Wiring, values: Sequence[Any], sources: str | None, on_miss: Callable[[], None]
-) -> Kernel:
-    """The loop for these kinds of reads and writes. It computes in the dtype of the writes.
-
-    `sources` is a digest of the formulas' code. Without one, the loop is not kept on disk.
-    """
-    register_formulas()
-    kinds = [numba.typeof(value) for value in values]
-    # Writable arrays pass as read-only ones, so one loop serves both.
-    kinds[: wiring.reads] = [
-        types.Array(kind.dtype, 1, "C", readonly=True) if isinstance(kind, types.Array) else kind
-        for kind in kinds[: wiring.reads]
-    ]
-    signature = (types.intp, types.intp, types.intp, types.Tuple(kinds))
-    names = [name_of(formula) for formula, _ in wiring.calls]
-    rest = repr(([arguments for _, arguments in wiring.calls], wiring[2:], signature))
-    dispatcher = attach_cache(
-        _over_levels(wiring), names, rest, sources, on_miss, nogil=True, **OPTIONS
-    )
-    # The entry point skips numba's dispatch, which would cost more than a small block does.
-    return Kernel(dispatcher.compile(signature), dispatcher)
+def source(plan: Plan) -> tuple[str, int]:
+    """The loop as LLVM, and the bytes of scratch memory that it needs."""
+    bits, (cut, slots) = machine.target().vector_bits, stages.cut(plan)
+    return sweep.module(plan, cut, bits), tiles.scratch_bytes(slots, bits)
 
 
-def _over_levels(wiring: Wiring) -> Callable[..., int]:
-    body, (first_formula, _) = sweep(wiring), wiring.calls[0]
+def _load(plan: Plan, on_miss: Callable[[], None]) -> tuple[machine.Sweep, int]:
+    def make() -> bytes:
+        on_miss()
+        text, scratch = source(plan)
+        return scratch.to_bytes(4) + machine.compile_code(text)
 
-    def at_points(count: int, first: int, levels: int, values: tuple[Any, ...]) -> int:
-        flags = 0
-        for level in range(first, levels):
-            flags |= body(count, level, values)
-        return flags
+    code = cached(repr((_SOURCES, machine.target(), plan)), make) if _SOURCES else make()
+    return machine.load(code[4:]), int.from_bytes(code[:4])
 
-    if first_formula not in FOLDS:
-        return at_points
-    downward, shape = FOLDS[first_formula].downward, form(first_formula)
-    may_stop = shape.flags and not shape.traced
 
-    def up_columns(count: int, first: int, levels: int, values: tuple[Any, ...]) -> int:
-        for step in range(first, levels):
-            flags, repeats = AGAIN, 0
-            while flags & AGAIN and repeats < MOST_REPEATS:
-                flags = body(count, levels - 1 - step if downward else step, values)
-                repeats += 1
-            if may_stop and not flags & ACTIVE:
-                break
-        return 0
+class Kernel:
+    """For one choice of constants. Those that differ only in their numbers share machine code."""
 
-    return up_columns
+    def __init__(self, wiring: Wiring, values: Sequence[Any], on_miss: Callable[[], None]) -> None:
+        self.plan, trace = traced(wiring, values)
+        if self.plan not in _loaded:
+            _loaded[self.plan] = _load(self.plan, on_miss)
+        self._sweep, self._scratch_bytes = _loaded[self.plan]
+        self._lanes = machine.target().vector_bits // self.plan.rows[-1].bits
+        spread = np.repeat(np.array(trace.constants), self._lanes)
+        self._constants = _aligned(spread.size * trace.dtype.itemsize).view(trace.dtype)
+        with np.errstate(over="ignore"):
+            self._constants[:] = spread
+        self._tables = trace.tables
+        self._rows = [k for k, value in enumerate(values) if isinstance(value, np.ndarray)]
+
+    def bound(self) -> Callable[[int, int, int, Sequence[Any]], int]:
+        """`loop(count, first level, end level, (*reads, *writes))`, for one thread."""
+        rows = list(enumerate(self._rows, 2))
+        held = [_aligned(self._scratch_bytes), self._constants, *[None] * len(rows), *self._tables]
+        addresses = (ctypes.c_void_p * len(held))(
+            *(None if array is None else array.ctypes.data for array in held)
+        )
+
+        def loop(count: int, first: int, end: int, values: Sequence[Any]) -> int:
+            assert count % self._lanes == 0
+            for place, k in rows:
+                if values[k] is not held[place]:  # an address is slow to get
+                    held[place], addresses[place] = values[k], values[k].ctypes.data
+            return self._sweep(count, first, end, addresses)
+
+        return loop
+
+
+def _aligned(size: int) -> np.ndarray:
+    memory = np.empty(size + 64, np.uint8)
+    return memory[-memory.ctypes.data % 64 :][:size]

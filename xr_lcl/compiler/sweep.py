@@ -1,159 +1,117 @@
-"""The loop that applies formulas to one level of a block of columns, as a numba intrinsic.
+"""The function that takes stages over a block of levels by columns, tile by tile, as LLVM.
 
-It is written as LLVM so that one piece of code serves any number of formulas, arguments and
-results, and can promise that what it writes overlaps nothing else, without which it would not
-vectorise. Points that form no columns are one level.
+It is `int sweep(count, first level, end level, addresses)`, and returns the flags raised. `count`
+fills whole vectors. Points that form no columns are one level.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
-from ..physics.marks import FLAG_BITS, Formula, form
+from ..physics.marks import ACTIVE, AGAIN, MOST_REPEATS
+from .control import LONG, Builder, Value
+from .plan import Plan
+from .stages import Stage
+from .tiles import TILE, Tile, Tiles
 
-
-class Wiring(NamedTuple):
-    """Values are numbered: first those that are read, then each formula's results in turn.
-
-    A fold is alone in its loop. It reads its state from the first of its writes.
-    """
-
-    reads: int
-    calls: tuple[tuple[Formula, tuple[int, ...]], ...]
-    writes: tuple[int, ...]
-    # For each read and write: whether it varies with the level, and with the column.
-    varies: tuple[tuple[bool, bool], ...]
+_NO = ir.IntType(1)(0)
 
 
-def sweep(wiring: Wiring) -> Any:
-    """`sweep(count, level, (*reads, *writes))`, which returns FLAG_BITS a formula with flags."""
-
-    @intrinsic
-    def run(typing_context: Any, count: Any, level: Any, values: Any) -> Any:
-        loop = _Loop(wiring, typing_context, list(values))
-        return loop.integer(count, level, values), loop.emit
-
-    return run
+def module(plan: Plan, stages: Sequence[Stage], vector_bits: int) -> str:
+    return str(_Sweep(plan, stages, vector_bits).module)
 
 
-class _Loop:
-    def __init__(self, wiring: Wiring, typing_context: Any, kinds: list[Any]) -> None:
-        self.wiring, self.kinds, self.real = wiring, kinds, kinds[-1].dtype
-        # Flags as wide as the numbers share their lanes, and need no packing.
-        self.integer = types.Integer.from_bitwidth(self.real.bitwidth)
-        self.flags = ir.IntType(self.real.bitwidth)
-        self.calls = []
-        for formula, arguments in wiring.calls:
-            passed = [
-                types.NamedUniTuple(self.real, len(s._fields), s) for s in form(formula).states
-            ]
-            passed += [kinds[k] if self._is_constant(k) else self.real for k in arguments]
-            function = typing_context.resolve_value_type(formula)
-            self.calls.append((function, function.get_call_type(typing_context, tuple(passed), {})))
+class _Sweep:
+    def __init__(self, plan: Plan, stages: Sequence[Stage], vector_bits: int) -> None:
+        self.plan, self.stages, self.module = plan, stages, ir.Module()
+        kind = ir.FunctionType(LONG, [LONG, LONG, LONG, LONG.as_pointer().as_pointer()])
+        function = ir.Function(self.module, kind, "sweep")
+        function.attributes.add("nounwind")
+        self.count, self.first, self.end, addresses = function.args
+        self.b = Builder(function.append_basic_block())
+        self.tiles = Tiles(self.b, plan, vector_bits, self.count, addresses)
+        self.v = self.tiles.vectors
+        self.b.ret(self._up_columns() if plan.is_fold else self._at_points())
 
-    def _is_constant(self, k: int) -> bool:
-        return k < self.wiring.reads and not isinstance(self.kinds[k], types.Array)
+    def _vectors_from(self, start: Value) -> Value:
+        left = self.b.udiv(self.b.sub(self.count, start), LONG(self.v.lanes))
+        return self.b.select(self.b.is_less(left, LONG(TILE)), left, LONG(TILE))
 
-    def emit(self, context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        count, level, values = args
-        items = []
-        for kind, item, (by_level, by_column) in zip(
-            self.kinds, cgutils.unpack_tuple(builder, values), self.wiring.varies, strict=True
-        ):
-            if isinstance(kind, types.Array):
-                item = context.make_array(kind)(context, builder, item).data
-                if by_level:
-                    item = builder.gep(item, [builder.mul(level, count) if by_column else level])
-            items.append(item)
-        # Only a function's parameters can be noalias. This one follows numba's convention,
-        # since the calls inside it check for errors in that way.
-        own = context.call_conv.get_function_type(self.integer, [])
-        kind = ir.FunctionType(own.return_type, [*own.args, *(o.type for o in (count, *items))])
-        inner = ir.Function(builder.module, kind, "sweep")
-        inner.linkage = "internal"
-        # Inlined, a test of one flag would reach into the loop and keep it scalar.
-        inner.attributes.add("noinline")
-        length, *rows = inner.args[len(own.args) :]
-        for written in rows[self.wiring.reads :]:
-            written.add_attribute("noalias")
-        inside = ir.IRBuilder(inner.append_basic_block())
-        flags = cgutils.alloca_once_value(inside, self.flags(0))
-        with cgutils.for_range(inside, length) as loop:
-            raised = self._point(context, inside, loop.index, rows)
-            inside.store(inside.or_(inside.load(flags), raised), flags)
-        _vectorise(inside.module, loop, _vector_bits(context) // self.real.bitwidth)
-        context.call_conv.return_value(inside, inside.load(flags))
+    def _ahead(self, k: int, coming: Tile) -> list[Value]:
+        """Stage k's share of the rows of a coming tile. One stage alone would wait for memory."""
+        plan, stages = self.plan, len(self.stages)
+        used = {op.detail for op in plan.ops if op.name == "row"}
+        streams = [
+            n
+            for n, row in enumerate(plan.rows)
+            if n in used and row.by_column and (row.by_level or not plan.is_fold)
+        ]
+        mine = (n for i, n in enumerate(streams) if (1 + i * stages // len(streams)) % stages == k)
+        return [self.tiles.row(n, coming) for n in mine]
 
-        result = cgutils.alloca_once(builder, self.flags)
-        status = builder.call(inner, [result, builder.function.args[1], count, *items])
-        with cgutils.if_unlikely(builder, builder.icmp_signed("!=", status, status.type(0))):
-            builder.ret(status)
-        return builder.load(result)
+    def _at_points(self) -> Value:
+        b, raised, width = self.b, self.b.variable(LONG(0)), TILE * self.v.lanes
+        with b.range(self.first, self.end) as level, b.range(LONG(0), self.count, width) as start:
+            tile = Tile(level, start, self._vectors_from(start))
+            coming = tile._replace(start=b.add(start, LONG(2 * width)))
+            for k, stage in enumerate(self.stages):
+                b.store(
+                    b.or_(self._flagging(stage, tile, self._ahead(k, coming)), b.load(raised)),
+                    raised,
+                )
+        return b.load(raised)
 
-    def _point(self, context: Any, builder: Any, index: Any, rows: Sequence[Any]) -> Any:
-        """Emit the work on one point, and give its flags."""
+    def _flagging(self, stage: Stage, tile: Tile, ahead: list[Value]) -> Value:
+        """Run a stage, and give the flags that it raises anywhere."""
+        b, flags = self.b, LONG(0)
 
-        def load(k: int) -> Any:
-            address = builder.gep(rows[k], [index]) if self.wiring.varies[k][1] else rows[k]
-            return context.cast(builder, builder.load(address), self.kinds[k].dtype, self.real)
+        def tally(values: dict[int, Value], _: Value, masks: list[Value]) -> list[Value]:
+            return [b.or_(mask, values[p]) for mask, (_, p) in zip(masks, stage.flags, strict=True)]
 
-        def argument(k: int) -> Any:
-            return made[k - reads] if k >= reads else rows[k] if self._is_constant(k) else load(k)
-
-        reads, flags, shift = self.wiring.reads, self.flags(0), 0
-        made: list[Any] = []
-        for (formula, arguments), (function, signature) in zip(
-            self.wiring.calls, self.calls, strict=True
-        ):
-            shape = form(formula)
-            parts = map(load, range(reads, reads + shape.state_size))
-            passed = [
-                context.make_tuple(builder, kind, [next(parts) for _ in kind])
-                for kind in signature.args[: len(shape.states)]
-            ]
-            apply = context.get_function(function, signature)
-            returned = apply(builder, passed + list(map(argument, arguments)))
-            context.add_linking_libs(getattr(apply, "libs", ()))
-            for value, kind in _flattened(builder, returned, signature.return_type):
-                if isinstance(kind, types.Float):
-                    made.append(context.cast(builder, value, kind, self.real))
-                else:
-                    raised = builder.shl(
-                        context.cast(builder, value, kind, self.integer), self.flags(shift)
-                    )
-                    flags, shift = builder.or_(flags, raised), shift + FLAG_BITS
-            made += [made[k] for k in shape.traced]
-        for k, row in zip(self.wiring.writes, rows[reads:], strict=True):
-            builder.store(made[k - reads], builder.gep(row, [index]))
+        nowhere = [self.v.literal(False)] * len(stage.flags)
+        masks = self.tiles.run(stage, tile, ahead, tally, nowhere)
+        for (bit, _), mask in zip(stage.flags, masks, strict=True):
+            flags = b.or_(flags, b.shl(b.zext(self.v.anywhere(mask), LONG), LONG(bit)))
         return flags
 
+    def _up_columns(self) -> Value:
+        """A vector is given a level, or given it again, only if one of its columns asks for it."""
+        b = self.b
 
-def _flattened(builder: Any, value: Any, kind: Any) -> Iterator[tuple[Any, Any]]:
-    if not isinstance(kind, types.BaseTuple):
-        yield value, kind
-        return
-    for part, inner in zip(cgutils.unpack_tuple(builder, value), kind, strict=True):
-        yield from _flattened(builder, part, inner)
+        def goes_on(step: Value, vectors: Value, *_: Value) -> Value:
+            return b.and_(b.is_less(step, self.end), b.is_less(LONG(0), vectors))
 
+        with b.range(LONG(0), self.count, TILE * self.v.lanes) as start:
+            lists, vectors = self.tiles.lists(), self._vectors_from(start)
+            with b.range(LONG(0), vectors) as k:
+                b.store(b.mul(k, LONG(self.v.lanes)), b.offset(lists[0], k))
+            with b.loop(goes_on, self.first, vectors, *lists) as ((step, vectors, now, then), news):
+                level = b.sub(b.sub(self.end, LONG(1)), step) if self.plan.downward else step
+                active = self._level(Tile(level, start, vectors, now), then)
+                news += [b.add(step, LONG(1)), active, then, now]
+        return LONG(0)
 
-class _LoopName(ir.MDValue):
-    """LLVM's metadata for a loop, which must list itself; llvmlite's own would hash forever."""
+    def _level(self, tile: Tile, then: Value) -> Value:
+        """Take a fold through one level. List the vectors for the next, and give their number."""
+        b, (*stages, last) = self.b, self.stages
+        coming = tile._replace(level=b.add(tile.level, LONG(-1 if self.plan.downward else 1)))
 
-    __hash__ = object.__hash__
+        def sort(values: dict[int, Value], column: Value, lengths: list[Value]) -> list[Value]:
+            raised = {1 << bit: self.v.anywhere(values[place]) for bit, place in last.flags}
+            again = b.and_(raised.get(AGAIN, _NO), b.is_less(turn, LONG(MOST_REPEATS)))
+            joins = again, b.and_(raised.get(ACTIVE, _NO), b.not_(again))
+            # Written to both lists, it stays only in one that then grows.
+            for listed, length in zip((tile.listed, then), lengths, strict=True):
+                b.store(column, b.offset(listed, length))
+            return [b.add(n, b.zext(x, LONG)) for n, x in zip(lengths, joins, strict=True)]
 
-
-def _vector_bits(context: Any) -> int:
-    features = context.codegen().magic_tuple()[2].split(",")
-    return 512 if "+avx512f" in features else 256 if "+avx" in features else 128
-
-
-def _vectorise(module: Any, loop: Any, lanes: int) -> None:
-    """Fill the vectors, and work on four at once: one cannot keep the processor busy."""
-    hints = {"llvm.loop.vectorize.width": lanes, "llvm.loop.interleave.count": 4}
-    name = _LoopName(module, [], name=str(len(module.metadata)))
-    name.operands = (name, *(module.add_metadata([k, ir.IntType(32)(n)]) for k, n in hints.items()))
-    loop.index.incomings[-1][1].terminator.set_metadata("llvm.loop", name)
+        loop = b.loop(lambda left, *_: b.is_less(LONG(0), left), tile.vectors, LONG(0), LONG(1))
+        with loop as ((left, active, turn), news):
+            tile = tile._replace(vectors=left)
+            for k, stage in enumerate(stages):
+                self.tiles.run(stage, tile, self._ahead(k, coming))
+            news += self.tiles.run(
+                last, tile, self._ahead(len(stages), coming), sort, (LONG(0), active)
+            )
+            news.append(b.add(turn, LONG(1)))
+        return active

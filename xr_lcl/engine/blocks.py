@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from .checks import Findings
-from .loops import most_threads
+from .loops import LANES
 from .program import Program, Row
 from .workspace import Array, Index, Workspace
 
@@ -95,7 +95,7 @@ def _block_size(program: Program, width: int) -> int:
     size = min(most, _WORKSPACE // (8 * max(wide, 1))) // width
     if not program.is_compiled:
         return max(size, _LEAST_FOR_NUMPY)
-    return size - size % 32 if size > 32 else max(size, 1)  # whole vectors
+    return max(size - size % LANES, LANES)
 
 
 def _plain(array: Array) -> Array:
@@ -112,7 +112,8 @@ def _threads(values: int) -> int:
     ):
         return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return int(max(min(cores or 1, most_threads(), values // _PER_THREAD), 1))
+    most = os.environ.get("NUMBA_NUM_THREADS", "").strip()
+    return max(min(cores or 1, int(most) if most.isdecimal() else values, values // _PER_THREAD), 1)
 
 
 def _blocks(shape: tuple[int, ...], size: int) -> Iterator[Index]:

@@ -9,15 +9,14 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..inputs.choice.sources import Source
-from ..physics.marks import FLAG_BITS, FOLDS, LOOKUPS, form, name_of
+from ..physics.marks import FLAG_BITS, FOLDS, form, name_of
 from ..physics.pseudoadiabat import Pseudoadiabats
 from .checks import Watch
 from .fingerprints import fingerprint
 from .nodes import LEVEL, Argument, Call, Constant, Counter, Input, Node, sources_of
 from .ordering import ARRANGEMENTS
 
-_MOST_FUSED = 14  # formulas in a loop; more take long to compile and spill their registers
-_MOST_WATCHED = 31 // FLAG_BITS  # a loop returns all its flags in one int32
+_MOST_WATCHED = 63 // FLAG_BITS  # a loop returns all its flags in one int64
 
 
 class Row(NamedTuple):
@@ -125,9 +124,9 @@ def _groups(operations: list[Operation], slots: list[Slot]) -> list[list[Operati
 
 def _fits(operation: Operation, group: list[Operation], slots: list[Slot]) -> bool:
     return (
-        all(o.is_pointwise and o.formula not in LOOKUPS for o in (operation, group[0]))
+        operation.is_pointwise
+        and group[0].is_pointwise
         and slots[operation.results[0]] == slots[group[0].results[0]]
-        and len(group) < _MOST_FUSED
         and sum(o.flags for o in (*group, operation)) <= _MOST_WATCHED
     )
 

@@ -56,7 +56,7 @@ def checked_within(
     x, flags = checked(value, conversion)
     invalid = (value < least) | (value > most)
     is_valid = (value >= least) & (value <= most)
-    flags = flags * is_valid | (x == x) * (DECLARED_INVALID * invalid + DECLARED_VALID * is_valid)
+    flags = flags * is_valid | (x == x) * (DECLARED_INVALID * invalid | DECLARED_VALID * is_valid)
     return where(invalid, NAN, x), flags
 
 

@@ -13,7 +13,7 @@ from ..physics.marks import FLAG_BITS, form
 from ..physics.pseudoadiabat_table import pseudoadiabats
 from .checks import Findings
 from .interpreter import Loop, interpreted
-from .loops import compiled
+from .loops import LANES, compiled
 from .nodes import TableOf
 from .ordering import ARRANGEMENTS
 from .program import Operation, Program, Row, Step
@@ -36,20 +36,27 @@ def _constant(value: Any, dtype: str) -> Any:
 class Workspace:
     def __init__(self, program: Program, size: int, width: int, findings: Findings) -> None:
         self._program, self._width, self._findings = program, width, findings
+        self._lanes = LANES if program.is_compiled else 1
         self._values: list[Any] = list(program.slots)  # arrays or constants, by slot
         kept = {k for s in program.steps for k in (*s.reads, *s.writes, *s.operations[0].arguments)}
         rows = [k for k in sorted(kept) if isinstance(program.slots[k], Row)]
-        lengths = [math.prod(self._shape(k, size)) for k in rows]
+        lengths = [self._padded(math.prod(self._shape(k, self._padded(size)))) for k in rows]
         # Rows start on cache lines, at staggered offsets so as not to evict one another.
         spans = [(length // 8 + 6) * 64 for length in lengths]
         memory = np.empty(sum(spans) + 64, np.uint8)
         start = -memory.ctypes.data % 64
         for k, length, span in zip(rows, lengths, spans, strict=True):
             self._values[k] = memory[start : start + span].view(program.row(k).dtype)[:length]
+            if not program.row(k).on_columns:
+                self._values[k][:] = np.nan
             start += span
         if program.level is not None:
-            self._values[program.level][:] = np.arange(width)
+            self._values[program.level][:width] = np.arange(width)
         self._buffers = list(self._values)
+
+    def _padded(self, count: int) -> int:
+        """Compiled loops take whole vectors. Spare columns repeat the last, and levels are NaN."""
+        return count + -count % self._lanes
 
     def _shape(self, slot: int, count: int) -> tuple[int, int]:
         row = self._program.row(slot)
@@ -78,9 +85,8 @@ class Workspace:
             content = self._program.slots[slot]
             if isinstance(content, Row):
                 by_level = content.on_levels and (slot in walked or not each)
-                varies.append(
-                    (by_level, content.on_columns or not row.on_columns and slot in step.writes)
-                )
+                # The levels of what is the same in all columns are taken as points.
+                varies.append((by_level, content.on_columns) if row.on_columns else (False, True))
             else:
                 self._values.append(_constant(content, row.dtype))
                 varies.append((False, False))
@@ -99,10 +105,11 @@ class Workspace:
             ]
             return functools.partial(self._fold, operation, loop, fetch, cut)
         flagged = [operation for operation in step.operations if operation.flags]
-        levels = self._width if row.on_levels else 1
+        levels = self._width if row.on_levels and row.on_columns else 1
+        points = None if row.on_columns else self._padded(self._width)
 
         def at_points(count: int) -> None:
-            if flags := loop(count if row.on_columns else 1, 0, levels, fetch(self._values)):
+            if flags := loop(points or count, 0, levels, fetch(self._values)):
                 self._note(flagged, flags, count)
 
         return at_points
@@ -142,7 +149,8 @@ class Workspace:
         moved = operation.formula(
             self._values[first], np.broadcast_to(self._block(second, count), shape)
         )
-        self._values[target] = np.ascontiguousarray(moved).reshape(-1)
+        self._values[target] = self._buffers[target]
+        self._block(target, count)[...] = moved
 
     def run(
         self, blocks: Iterator[Index], points: Array, inputs: list[Array], outputs: list[Array]
@@ -162,17 +170,22 @@ class Workspace:
                 writes.append((slot, array))
         with np.errstate(all="ignore"):
             for index in blocks:
-                count = points[index].size
+                real = points[index].size
+                count = self._padded(real)
                 for slot, array in enumerate(inputs):
-                    values[slot] = self._read(slot, array, index, count)
+                    values[slot] = self._read(slot, array, index, real)
                 for slot, array in direct.items():
-                    values[slot] = array[index].reshape(-1)
+                    values[slot] = (
+                        array[index].reshape(-1) if real == count else self._buffers[slot]
+                    )
+                copied = writes if real == count else [*writes, *direct.items()]
                 for (slot, array), block in zip(
-                    writes, self._results(tasks, [s for s, _ in writes], count), strict=True
+                    copied, self._results(tasks, [s for s, _ in copied], count), strict=True
                 ):
+                    block = block[:, :real]
                     if program.row(slot).on_levels:
                         target = array[:, *index]
-                        target[...] = np.broadcast_to(block[1:], (self._width - 1, count)).reshape(
+                        target[...] = np.broadcast_to(block[1:], (self._width - 1, real)).reshape(
                             target.shape
                         )
                     else:
@@ -201,17 +214,18 @@ class Workspace:
                 block = self._block(operation.arguments[0], count).reshape(-1) if is_own else None
                 self._findings.note(operation.watch, raised, slot, block)
 
-    def _read(self, slot: int, array: Array, index: Index, count: int) -> Array:
-        buffer, row = self._buffers[slot], self._program.row(slot)
-        if not row.on_levels:
-            block = array[index]
-            if block.dtype == buffer.dtype and block.flags.c_contiguous and block.flags.aligned:
-                return block.reshape(-1)
-            np.copyto(buffer[:count].reshape(block.shape), block, casting="unsafe")
+    def _read(self, slot: int, array: Array, index: Index, real: int) -> Array:
+        buffer, row, count = self._buffers[slot], self._program.row(slot), self._padded(real)
+        if not row.on_columns:
+            buffer[1 : self._width] = array
             return buffer
-        block, columns = (array[:, *index], count) if row.on_columns else (array, 1)
-        buffer[:columns] = np.nan
-        np.copyto(
-            buffer[columns : self._width * columns].reshape(block.shape), block, casting="unsafe"
-        )
+        block = array[:, *index] if row.on_levels else array[index]
+        is_ready = block.dtype == buffer.dtype and block.flags.c_contiguous and block.flags.aligned
+        if is_ready and real == count and not row.on_levels:
+            return block.reshape(-1)
+        target = buffer[: self._shape(slot, count)[0] * count].reshape(-1, count)
+        if row.on_levels:
+            target[0], target = np.nan, target[1:]
+        np.copyto(target[:, :real].reshape(block.shape), block, casting="unsafe")
+        target[:, real:] = target[:, real - 1 : real]
         return buffer

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from .atmosphere import ZERO_CELSIUS, Constants
-from .elementary import NAN, at_least, at_most, exp, where
+from .elementary import NAN, at_least, at_most, exp, iterate, where
 from .marks import formula
 from .saturation import latent_heat, log_saturation, saturation_exponent
 
@@ -128,12 +128,16 @@ def saturated_step(
 @formula
 def saturated_pressure_after(T: float, p: float, dz: float, g: float, atm: Constants) -> float:
     """The pressure of saturated air that has risen by dz, in surroundings as dense as itself."""
-    y, u, left = exp(log_saturation(T, atm.liquid)) / p, 0.0, dz
-    # Each step makes up for what those before it missed, and the last few only do that.
-    for steps in range(40, -3, -1):
-        h = left * g / (atm.Rd * T * max(steps, 1))
+
+    def rise(steps: float, T: float, y: float, u: float, left: float) -> tuple[float, ...]:
+        """Each step makes up for what those before it missed, and the last few only do that."""
+        h = left * g / (atm.Rd * T * at_least(steps, 1.0))
         T, y, start, half, end = saturated_step(T, y, h, atm)
-        u, left = u + h, left - atm.Rd / g * h * (start + 4.0 * half + end) * (1.0 / 6.0)
+        risen = atm.Rd / g * h * (start + 4.0 * half + end) * (1.0 / 6.0)
+        return steps > -2.0, steps - 1.0, T, y, u + h, left - risen
+
+    y = exp(log_saturation(T, atm.liquid)) / p
+    _, _, _, u, _ = iterate(y + dz == y + dz, rise, 40.0, T, y, 0.0 * (y + dz), dz)
     return p * exp(-u)
 
 

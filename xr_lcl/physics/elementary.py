@@ -1,16 +1,20 @@
 """The elementary functions of formulas. In a compiled loop each is a few inline instructions."""
 
+import functools
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 NAN = math.nan
 INF = math.inf
+MOST_PASSES = 60
 
 
 def exp(x: float) -> float:
-    """e^x. Compiled, results too small to be normal are 0."""
+    """e^x. Compiled, it is 0 or infinite a little before a float has to be."""
     return np.exp(x)
 
 
@@ -23,9 +27,9 @@ def sqrt(x: float) -> float:
     return np.sqrt(x)
 
 
-def fma(x: float, y: float, z: float) -> float:
-    """x y + z, in one instruction where the processor has it."""
-    return x * y + z
+def sin(x: float) -> float:
+    """For an x from -π to π."""
+    return np.sin(x)
 
 
 def where(condition: bool, x: float, y: float) -> float:
@@ -42,11 +46,6 @@ def is_not(condition: bool) -> bool:
     return condition ^ True
 
 
-def anywhere(condition: bool) -> bool:
-    """For a loop that goes on while any point needs it. Compiled, each point has its own loop."""
-    return bool(np.any(condition))
-
-
 def at_least(x: float, low: float) -> float:
     """x, raised to a bound. A NaN x stays NaN, and a NaN bound is no bound."""
     return where(x < low, low, x)
@@ -55,3 +54,34 @@ def at_least(x: float, low: float) -> float:
 def at_most(x: float, high: float) -> float:
     """x, lowered to a bound. A NaN x stays NaN, and a NaN bound is no bound."""
     return where(x > high, high, x)
+
+
+def whole(x: float) -> float:
+    """The whole part of an x from 0 to 2³¹."""
+    return np.trunc(x)
+
+
+@functools.singledispatch
+def entry(k: object, table: NDArray[np.float64], offset: int = 0) -> float:
+    """The table's entry at a whole number, or some places further on. That must lie inside it."""
+    return cast(float, table.ravel()[np.asarray(k).astype(np.intp) + offset])
+
+
+Pass = Callable[..., tuple[Any, ...]]  # takes a state; gives whether to go on, and the next state
+
+
+@functools.singledispatch
+def iterate(is_moving: Any, step: Pass, *state: float) -> tuple[float, ...]:
+    """The state once it has stopped moving, or NaN if it does not."""
+    parts = list(state)
+    for _ in range(MOST_PASSES):
+        if not np.any(is_moving):
+            break
+        is_moving, *parts = advance(is_moving, step, *parts)
+    return tuple(where(is_moving, NAN, part) for part in parts)
+
+
+def advance(is_moving: bool, step: Pass, *state: float) -> tuple[Any, ...]:
+    """One pass of `iterate`. A point that has stopped keeps its state, whatever others do."""
+    goes_on, *new = step(*state)
+    return is_moving & goes_on, *(where(is_moving, *pair) for pair in zip(new, state, strict=True))

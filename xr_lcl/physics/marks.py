@@ -21,25 +21,15 @@ class Fold(NamedTuple):
     downward: bool
 
 
-FORMULAS: list[Formula] = []
 FOLDS: dict[Formula, Fold] = {}
-LOOKUPS: set[Formula] = set()
 
 
 def formula(function: F) -> F:
-    """Mark a function of one point. It runs on NumPy's arrays, or inlined in a compiled loop.
+    """Mark a function of one point. It runs on NumPy's arrays, or is traced for the compiler.
 
-    So it uses `where` in place of `if`, takes `exp` and `log` from `elementary`, and writes numbers
-    as floats.
+    So it uses `where` in place of `if`, and takes `exp` and `log` from `elementary`.
     """
-    FORMULAS.append(function)
     return function
-
-
-def lookup(function: F) -> F:
-    """Mark a formula that indexes a table. It gets its own loop, since AVX2 does that slowly."""
-    LOOKUPS.add(function)
-    return formula(function)
 
 
 def fold(*traced: str, downward: bool = False) -> Callable[[F], F]:

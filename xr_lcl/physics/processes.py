@@ -4,13 +4,12 @@ Masses are per unit mass of dry air: r of vapour, rl of condensate and rt of bot
 """
 
 from .atmosphere import Constants, Phase
-from .elementary import NAN, anywhere, at_most, exp, log, where
+from .elementary import NAN, at_most, exp, iterate, log, where
 from .humidity import log_vapor_pressure, mixing_ratio_at
 from .marks import formula
 from .saturation import latent_heat, log_saturation, saturation_exponent, saturation_temperature
 from .wet_bulb import improve
 
-_MOST_STEPS = 60
 _CLOSE = 1e-10  # K
 
 
@@ -26,16 +25,15 @@ def equilibrium(h: float, p: float, rt: float, phase: Phase, atm: Constants) -> 
     all_vapor = h / (atm.cpd + rt * atm.cpv)
     dewpoint = saturation_temperature(log_vapor_pressure(rt, p, atm), phase)
     is_cloudy = dewpoint > all_vapor
-    # The parcel's temperature is the wet bulb of its all-vapour state, and below both of these.
-    T, is_moving = at_most(dewpoint, (h + rt * phase.L0) / (atm.cpd + rt * phase.c)), is_cloudy
-    for _ in range(_MOST_STEPS):
-        if not anywhere(is_moving):
-            break
+
+    def step(T: float) -> tuple[bool, float]:
         better = improve(T, all_vapor, p, rt, phase, atm)
-        T, is_moving = where(is_moving, better, T), is_moving & (abs(better - T) >= _CLOSE)
-    T = where(
-        is_cloudy, where(is_moving, NAN, T), where((p == p) & (all_vapor > 0.0), all_vapor, NAN)
-    )
+        return abs(better - T) >= _CLOSE, better
+
+    # The parcel's temperature is the wet bulb of its all-vapour state, and below both of these.
+    guess = at_most(dewpoint, (h + rt * phase.L0) / (atm.cpd + rt * phase.c))
+    (T,) = iterate(is_cloudy, step, guess)
+    T = where(is_cloudy, T, where((p == p) & (all_vapor > 0.0), all_vapor, NAN))
     r = at_most(mixing_ratio_at(log_saturation(T, phase), p, atm), rt)
     return T, where(is_cloudy, r, where(p + h == p + h, rt, NAN))
 
@@ -78,19 +76,19 @@ def reversible(
     all_vapor = T * exp((s - _entropy(T, to, rt, rt, phase, atm)) / (atm.cpd + rt * atm.cpv))
     cloudy = saturation_temperature(log_vapor_pressure(rt, to, atm), phase)
     is_cloudy = cloudy > all_vapor
-    rs, is_moving = rt, is_cloudy & (to != p)
-    # Newton's method on (7.53) in ln T. That is convex, so the steps fall to the root.
-    for _ in range(_MOST_STEPS):
-        if not anywhere(is_moving):
-            break
+
+    def newton(cloudy: float, _: float) -> tuple[bool, float, float]:
+        """On (7.53) in ln T. That is convex, so the steps fall to the root."""
         rs = mixing_ratio_at(log_saturation(cloudy, phase), to, atm)
         growth = (1.0 + rs / atm.epsilon) * saturation_exponent(cloudy, phase)
         latent = latent_heat(cloudy, phase) * rs / cloudy * growth
         gradient = atm.cpd + rs * atm.cpv + (rt - rs) * phase.c + latent
         step = (_entropy(cloudy, to, rs, rt, phase, atm) - s) / gradient
-        is_moving = is_moving & ((abs(step * cloudy) >= _CLOSE) | (step != step))
-        cloudy = where(is_moving, cloudy * exp(-step), cloudy)
-    keep = where(is_moving | (s + to != s + to), NAN, 1.0)
+        is_far = (abs(step * cloudy) >= _CLOSE) | (step != step)
+        return is_far, where(is_far, cloudy * exp(-step), cloudy), rs
+
+    cloudy, rs = iterate(is_cloudy & (to != p), newton, cloudy, rt)
+    keep = where((is_cloudy & (cloudy != cloudy)) | (s + to != s + to), NAN, 1.0)
     T_after = where(to == p, T, where(is_cloudy, cloudy, all_vapor))
     return keep * T_after, keep * where(to == p, r, where(is_cloudy, at_most(rs, rt), rt))
 

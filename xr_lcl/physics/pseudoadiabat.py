@@ -6,15 +6,17 @@ back from a label to a temperature is Newton's method on (3.7) from a tabulated 
 table's range limits where there is an answer, not how good it is.
 """
 
+import functools
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .atmosphere import Constants
-from .elementary import NAN, at_least, at_most, exp, fma, log, where
+from .elementary import NAN, at_least, at_most, entry, exp, log, where, whole
 from .humidity import mixing_ratio, mixing_ratio_at
-from .marks import formula, lookup
+from .marks import formula
 from .properties import gas_constant, heat_capacity
 from .saturation import latent_heat, log_saturation, saturation_exponent
 
@@ -42,16 +44,15 @@ def wetness(T: float, r: float, atm: Constants) -> float:
     return r * atm.liquid.B / (r * atm.liquid.B + 2.5 * T)
 
 
+def _polynomial(x: float, coefficients: Iterable[float]) -> float:
+    return functools.reduce(lambda total, term: total * x + term, [*coefficients][::-1])
+
+
 @formula
 def _vapor_integral(T: float, r: float, table: Pseudoadiabats, atm: Constants) -> float:
     """∫ r d ln T from the cold end of the pseudoadiabat. NaN outside the polynomial's range."""
     x, u = T * (1.0 / table.warmest), wetness(T, r, atm)
-    factor = 0.0
-    for i in range(TERMS[0] - 1, -1, -1):
-        row = 0.0
-        for j in range(TERMS[1] - 1, -1, -1):
-            row = fma(row, u, table.polynomial[i * TERMS[1] + j])
-        factor = fma(factor, x, row)
+    factor = _polynomial(x, [_polynomial(u, row) for row in table.polynomial.reshape(TERMS)])
     return where((x <= 1.0) & (u <= WETTEST), r * T * (1.0 / atm.liquid.B) * factor, NAN)
 
 
@@ -81,7 +82,7 @@ def log_equivalent_temperature(log_theta_e: float, log_p: float, atm: Constants)
     return log_theta_e + atm.Rd / atm.cpd * (log_p - log(atm.p0))
 
 
-@lookup
+@formula
 def guess(log_te: float, log_p: float, table: Pseudoadiabats) -> float:
     """ln T on a pseudoadiabat, to about 0.03 K, by bilinear interpolation."""
     rows, columns = table.guess.shape
@@ -90,10 +91,9 @@ def guess(log_te: float, log_p: float, table: Pseudoadiabats) -> float:
     # NaN, too, must land inside the table.
     x = where(x > 0.0, at_most(x, rows - 1.001), 0.0)
     y = where(y > 0.0, at_most(y, columns - 1.001), 0.0)
-    i, j = np.uint32(x), np.uint32(y)
-    k, m = np.uint32(i + 1), np.uint32(j + 1)
-    low = table.guess[i, j] + (y - j) * (table.guess[i, m] - table.guess[i, j])
-    high = table.guess[k, j] + (y - j) * (table.guess[k, m] - table.guess[k, j])
+    i, j = whole(x), whole(y)
+    a, b, c, d = (entry(i * columns + j, table.guess, k) for k in (0, 1, columns, columns + 1))
+    low, high = a + (y - j) * (b - a), c + (y - j) * (d - c)
     return log_te - (low + (x - i) * (high - low))
 
 
@@ -117,17 +117,13 @@ def improve(
     return T * (1.0 + step + 0.5 * step * step), r * (1.0 + growth * step)
 
 
-@lookup
+@formula
 def log_theta_w(log_theta_e: float, table: Pseudoadiabats) -> float:
     """ln T at the reference pressure, by quadratic interpolation: good to 1e-5 K."""
     x = (log_theta_e - table.first_log_te) * table.per_log_theta_e
     x = where(x > 1.0, at_most(x, table.theta_w.size - 2.0), 1.0)
-    i = np.uint32(x + 0.5)
-    before, at, after = (
-        table.theta_w[np.uint32(i - 1)],
-        table.theta_w[i],
-        table.theta_w[np.uint32(i + 1)],
-    )
+    i = whole(x + 0.5)
+    before, at, after = (entry(i, table.theta_w, k) for k in (-1, 0, 1))
     warming = at + 0.5 * (x - i) * (after - before + (x - i) * (after - 2.0 * at + before))
     return log_theta_e - warming
 

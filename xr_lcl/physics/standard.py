@@ -1,9 +1,7 @@
 """The standard atmosphere and normal gravity: Daidzic (2019), On atmospheric lapse rates."""
 
-import numpy as np
-
 from .atmosphere import STANDARD_GRAVITY
-from .elementary import NAN, at_least, at_most, exp, log, where
+from .elementary import NAN, at_least, at_most, exp, log, sin, where
 from .marks import formula
 
 _R = 287.05287  # J/(kg K), of the ISO 2533 atmosphere
@@ -43,7 +41,7 @@ def standard_atmosphere(z: float) -> tuple[float, float, float]:
 @formula
 def normal_gravity(latitude: float, z: float) -> float:
     """The international gravity formula, with its last sign mended, and (11)."""
-    series = 0.0053024 * np.sin(latitude) ** 2 - 0.0000059 * np.sin(2.0 * latitude) ** 2
+    series = 0.0053024 * sin(latitude) ** 2 - 0.0000059 * sin(2.0 * latitude) ** 2
     return 9.780327 * (1.0 + series) * (_EARTH_RADIUS / (_EARTH_RADIUS + z)) ** 2
 
 

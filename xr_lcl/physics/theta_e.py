@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .atmosphere import ZERO_CELSIUS, Constants
-from .elementary import NAN, at_most, exp, fma, log, where
+from .elementary import NAN, at_most, exp, log, where
 from .empirical_saturation import bolton_dewpoint, bolton_liquid
 from .humidity import mixing_ratio_at
 from .marks import formula
@@ -53,9 +53,7 @@ def _log_ratio(T: float, colder: float) -> float:
     """ln(T / colder) by its series. It only ever multiplies r, which is tiny where it is poor."""
     s = (T - colder) / (T + colder)
     u = s * s
-    return s * fma(
-        fma(fma(fma(fma(2.0 / 11.0, u, 2.0 / 9.0), u, 2.0 / 7.0), u, 0.4), u, 2.0 / 3.0), u, 2.0
-    )
+    return s * (2.0 + u * (2 / 3 + u * (2 / 5 + u * (2 / 7 + u * (2 / 9 + u * (2 / 11))))))
 
 
 @formula

@@ -1,0 +1,52 @@
+"""Loops and variables for llvmlite's builder, which has only branches."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from llvmlite import ir
+
+Value = Any  # llvmlite's
+LONG = ir.IntType(64)
+
+
+class Builder(ir.IRBuilder):
+    def variable(self, start: Value) -> Value:
+        with self.goto_entry_block():
+            variable = self.alloca(start.type)
+        self.store(start, variable)
+        return variable
+
+    def is_less(self, x: Value, y: Value) -> Value:
+        return self.icmp_signed("<", x, y)
+
+    def offset(self, pointer: Value, k: Value | int) -> Value:
+        return self.gep(pointer, [LONG(k) if isinstance(k, int) else k])
+
+    @contextlib.contextmanager
+    def loop(
+        self, goes_on: Callable[..., Value], *starts: Value
+    ) -> Iterator[tuple[list[Value], list[Value]]]:
+        """A `while` with some values in registers.
+
+        It gives their values, which also hold after the loop, and a list to put the next ones in.
+        """
+        before, (head, body, after) = self.block, (self.append_basic_block() for _ in range(3))
+        self.branch(head)
+        self.position_at_end(head)
+        values = [self.phi(start.type) for start in starts]
+        self.cbranch(goes_on(*values), body, after)
+        self.position_at_end(body)
+        news: list[Value] = []
+        yield values, news
+        for value, start, new in zip(values, starts, news, strict=True):
+            value.add_incoming(start, before)
+            value.add_incoming(new, self.block)
+        self.branch(head)
+        self.position_at_end(after)
+
+    @contextlib.contextmanager
+    def range(self, start: Value, stop: Value, step: int = 1) -> Iterator[Value]:
+        with self.loop(lambda k: self.is_less(k, stop), start) as ((k,), news):
+            yield k
+            news.append(self.add(k, LONG(step)))

@@ -1,0 +1,86 @@
+"""What a loop does: its formulas, traced from the rows that it reads to those that it writes."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..physics.marks import ACTIVE, FLAG_BITS, FOLDS, Formula, form
+from . import elementary  # noqa: F401  # for its rules
+from .tracing import REAL, Flags, Lanes, Op, Trace, rounded
+
+
+class Wiring(NamedTuple):
+    """Values are numbered: first those that are read, then each formula's results in turn.
+
+    A fold is alone in its loop. It reads its state from the first of its writes.
+    """
+
+    reads: int
+    calls: tuple[tuple[Formula, tuple[int, ...]], ...]
+    writes: tuple[int, ...]
+    # For each read and write: whether it varies with the level, and with the column.
+    varies: tuple[tuple[bool, bool], ...]
+
+
+class Layout(NamedTuple):
+    """Of a row."""
+
+    bits: int
+    by_level: bool
+    by_column: bool
+
+
+class Plan(NamedTuple):
+    """All that tells one loop's machine code from another's."""
+
+    ops: tuple[Op, ...]
+    stores: tuple[tuple[int, int], ...]  # a row, and the place of its value
+    flags: tuple[tuple[int, int], ...]  # a bit, and the place of its condition
+    rows: tuple[Layout, ...]  # the last is written, and as wide as the arithmetic
+    is_fold: bool
+    downward: bool
+
+
+def traced(wiring: Wiring, values: Sequence[Any]) -> tuple[Plan, Trace]:
+    """`values` are the reads, which are rows or constants, and the writes."""
+    trace = Trace(values[-1].dtype)
+    rows: list[Layout] = []
+    given: list[Any] = []
+    for value, varies in zip(values, wiring.varies, strict=True):
+        if isinstance(value, np.ndarray):
+            given.append(trace.add("row", REAL, detail=len(rows)))
+            rows.append(Layout(8 * value.itemsize, *varies))
+        else:
+            given.append(np.float64(value) if type(value) is float else value)  # to divide by 0
+    known, written = given[: wiring.reads], given[wiring.reads :]
+    flags: dict[int, Any] = {}
+    shift = 0
+    for formula, arguments in wiring.calls:
+        shape, parts = form(formula), iter(written)
+        states = [kind(*(next(parts) for _ in kind._fields)) for kind in shape.states]
+        with np.errstate(all="ignore"):
+            made = list(_flattened(formula(*states, *(known[k] for k in arguments))))
+        raised = Flags.of(made.pop() if shape.flags else 0)
+        if states and (shape.traced or not shape.flags):
+            raised |= ACTIVE
+        flags |= {shift + bit: condition for bit, condition in raised.bits.items()}
+        shift += FLAG_BITS * shape.flags
+        known += map(rounded, made + [made[k] for k in shape.traced])
+    stores = tuple(
+        (row.op.detail, trace.place(known[k]))
+        for row, k in zip(written, wiring.writes, strict=True)
+        if trace.place(known[k]) != row.place
+    )
+    bits = tuple((bit, trace.place(x)) for bit, x in flags.items() if isinstance(x, Lanes) or x)
+    fold = FOLDS.get(wiring.calls[0][0])
+    is_downward = fold is not None and fold.downward
+    return Plan(tuple(trace.ops), stores, bits, tuple(rows), fold is not None, is_downward), trace
+
+
+def _flattened(value: Any) -> Iterator[Any]:
+    if isinstance(value, tuple):
+        for part in value:
+            yield from _flattened(part)
+    else:
+        yield value
