@@ -48,7 +48,7 @@ for (wiring, _), kernel in xr_lcl.engine.loops._kernels.items():
     code = machine.assembly(kernels.source(kernel.plan)[0])
     scalar = re.findall("call|v(?:add|sub|mul|div|sqrt|fn?m[a-z]+[0-9]+|cmp[a-z]+)s[sd]", code)
     wide = [name for name in ("ymm", "zmm") if name in code]
-    print(json.dumps([[formula.__name__ for formula, _ in wiring[1]], scalar, wide]))
+    print(json.dumps([[formula.__name__ for formula, *_ in wiring[1]], scalar, wide]))
 """
     found = run(code, **{k: v for k, v in AVX2.items() if k.startswith("NUMBA")}).stdout
     loops = list(map(json.loads, found.splitlines()))

@@ -217,6 +217,10 @@ class Air(State):
     def log_rh(self) -> Node:
         return self._read_vapor(pressure=self.humidity_kind in NEED_PRESSURE, temperature=True)[3]
 
+    @property
+    def rh(self) -> Node:
+        return self._read_vapor(pressure=self.humidity_kind in NEED_PRESSURE, temperature=True)[4]
+
     @cached_property
     def humidity_value(self) -> Node:
         """The input humidity in SI."""
@@ -266,6 +270,7 @@ class Air(State):
         if kind == "relative_humidity":
             over = "liquid" if self.changes.humidity else self.inputs.rh_over()[0]
             known["log_reference"] = self.log_saturation(over, T=T)
+            known["over_liquid"] = float(over == "liquid")
             self.root.notes["input_rh_over"] = over
         watch = suspects.of_vapor(source, has_pressure=isinstance(p, Node))
         vapor = self.bind(reading.READERS[kind], value, **known)

@@ -244,7 +244,8 @@ class Column(State):
 
     def at(self, y: Node, log_p: Operand) -> Node:
         """A profile's value at ln p."""
-        return self.fold(columns.interpolate, self.log_p, y, log_p).last("value")
+        p0, y0, p1, y1 = self.fold(columns.bracket, self.p, y, exp(log_p), 0.0).call.results()
+        return self.call(columns.interpolate, log_p, log(p0), y0, log(p1), y1)
 
     def air_at(self, p: float) -> Parcel:
         T, q = (self.at(x, log(p)) for x in (self.T, self.q))
@@ -283,7 +284,8 @@ class Column(State):
 
     def log_p_of(self, level: Level) -> Node:
         if level.measure == units.HEIGHT:
-            return self.fold(columns.interpolate, self.z, self.log_p, level.node).last("value")
+            around = self.fold(columns.bracket, self.z, self.log_p, level.node, 1.0)
+            return self.call(columns.interpolate, level.node, *around.call.results())
         self.levels.inputs.require("pressure")
         if level.measure == units.PRESSURE:
             return log(level.node)

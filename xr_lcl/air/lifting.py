@@ -98,7 +98,7 @@ def _entrainment(column: Column, value: Value | None) -> Node | None:
 
 
 class Ascent:
-    """A parcel in its column. One that is on levels stands for a parcel from each of them."""
+    """A parcel in its column."""
 
     def __init__(
         self, column: Column, start: State, adiabat: Adiabat, *, may_start_below: bool = False
@@ -180,25 +180,14 @@ class Ascent:
         lifted = self._lifted(-INF)
         return {"parcel": lifted.trace("T_here"), "density": lifted.trace("density_here")}
 
-    def energy(
-        self,
-        *,
-        joins: bool = False,
-        part: tuple[Operand, Operand] | None = None,
-        from_each_level: bool = False,
-    ) -> Folded:
+    def energy(self, *, joins: bool = False, part: tuple[Operand, Operand] | None = None) -> Folded:
         """The last state of `convection.buoyant_energy`. `part` is a layer, in ln p."""
         column, first, log_p = self.column, self._first, self.start.log_p
         if self._may_start_below:
             at_ground = self._lifted(column.log_p_ground)
             first = {name: at_ground.last(name) for name in _LIFTED}
-        around = (
-            {"T_around": column.T, "q_around": column.q_everywhere}
-            if from_each_level
-            else self._beside(log_p)
-        )
         bottom, top = part or (INF, -INF)
-        energy = column.fold(
+        return column.fold(
             convection.buoyant_energy(self._step, in_part=part is not None),
             q=column.q_everywhere,
             log_p_start=masked(log_p, self.start.T),
@@ -209,9 +198,8 @@ class Ascent:
             joins=float(joins),
             process=self._process(convection.LONGEST_STEP),
             **first,
-            **around,
+            **self._beside(log_p),
         )
-        return energy.from_each_level() if from_each_level else energy
 
     def settled(self, energy: Folded, log_top: Operand = -INF) -> Node:
         """1 where the data settle the energies, and else NaN. It warns of those cut short."""

@@ -1,6 +1,5 @@
 """Air as nodes, from which a formula's parameters are filled by their names."""
 
-import dataclasses
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple, overload
@@ -21,10 +20,6 @@ class Folded(NamedTuple):
 
     def last(self, name: str) -> Node:
         return self.call.results()[form(self.call.formula).parameters.index(name)]
-
-    def from_each_level(self) -> "Folded":
-        """The same fold, started anew at every level."""
-        return Folded(dataclasses.replace(self.call, from_each_level=True))
 
     def trace(self, name: str) -> Node:
         """Its value at every level."""
@@ -105,6 +100,10 @@ class State:
     @property
     def log_rh(self) -> Node:
         return self._vapor[3]
+
+    @property
+    def rh(self) -> Node:
+        return self._vapor[4]
 
     @cached_property
     def log_es(self) -> Node:

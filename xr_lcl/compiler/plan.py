@@ -17,7 +17,7 @@ class Wiring(NamedTuple):
     """
 
     reads: int
-    calls: tuple[tuple[Formula, tuple[int, ...]], ...]
+    calls: tuple[tuple[Formula, tuple[int, ...], int], ...]  # with arguments, and the flags to keep
     writes: tuple[int, ...]
     # For each read and write: whether it varies with the level, and with the column.
     varies: tuple[tuple[bool, bool], ...]
@@ -56,7 +56,7 @@ def traced(wiring: Wiring, values: Sequence[Any]) -> tuple[Plan, Trace]:
     known, written = given[: wiring.reads], given[wiring.reads :]
     flags: dict[int, Any] = {}
     shift = 0
-    for formula, arguments in wiring.calls:
+    for formula, arguments, heeded in wiring.calls:
         shape, parts = form(formula), iter(written)
         states = [kind(*(next(parts) for _ in kind._fields)) for kind in shape.states]
         with np.errstate(all="ignore"):
@@ -64,7 +64,7 @@ def traced(wiring: Wiring, values: Sequence[Any]) -> tuple[Plan, Trace]:
         raised = Flags.of(made.pop() if shape.flags else 0)
         if states and (shape.traced or not shape.flags):
             raised |= ACTIVE
-        flags |= {shift + bit: condition for bit, condition in raised.bits.items()}
+        flags |= {shift + k: x for k, x in raised.bits.items() if states or heeded >> k & 1}
         shift += FLAG_BITS * shape.flags
         known += map(rounded, made + [made[k] for k in shape.traced])
     stores = tuple(

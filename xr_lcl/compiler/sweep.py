@@ -76,7 +76,7 @@ class _Sweep:
 
     def _up_columns(self) -> Value:
         """A vector is given a level, or given it again, only if one of its columns asks for it."""
-        b = self.b
+        b, raised = self.b, self.b.variable(LONG(0))
 
         def goes_on(step: Value, vectors: Value, *_: Value) -> Value:
             return b.and_(b.is_less(step, self.end), b.is_less(LONG(0), vectors))
@@ -89,7 +89,8 @@ class _Sweep:
                 level = b.sub(b.sub(self.end, LONG(1)), step) if self.plan.downward else step
                 active = self._level(Tile(level, start, vectors, now), then)
                 news += [b.add(step, LONG(1)), active, then, now]
-        return LONG(0)
+            b.store(b.select(b.is_less(LONG(0), vectors), LONG(ACTIVE), b.load(raised)), raised)
+        return b.load(raised)
 
     def _level(self, tile: Tile, then: Value) -> Value:
         """Take a fold through one level. List the vectors for the next, and give their number."""

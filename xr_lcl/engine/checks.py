@@ -1,8 +1,10 @@
 """Turns the flags that formulas raise into warnings that name the likely cause."""
 
 import dataclasses
+import functools
 import inspect
 import json
+import operator
 import sys
 import threading
 import warnings
@@ -55,6 +57,12 @@ class Watch:
     notices: tuple[Notice, ...] = ()
     suspect: Suspect | None = None
     checks_range: bool = False  # whether the first flag is the suspect's OUT_OF_RANGE
+
+    @property
+    def heeded(self) -> int:
+        """The flags that can change what is said."""
+        flags = (notice.flags | notice.unless for notice in self.notices)
+        return functools.reduce(operator.or_, flags, OUT_OF_RANGE * self.checks_range)
 
 
 class Findings:

@@ -8,8 +8,8 @@ import numpy as np
 from ..physics.marks import ACTIVE, AGAIN, FLAG_BITS, FOLDS, MOST_REPEATS, form
 from .program import Operation, Step, Value
 
-# loop(count, first level, number of levels, (*reads, *writes)) gives the flags raised. A row is
-# flat: one level's columns after another's.
+# loop(count, first level, end level, (*reads, *writes)) gives the flags raised; of a fold, ACTIVE
+# unless all columns have finished. A row is flat: one level's columns after another's.
 Loop = Callable[[int, int, int, tuple[Value, ...]], int]
 Rows = dict[int, Any]  # by slot: a block of levels by columns, or a constant
 
@@ -61,12 +61,11 @@ def _at_points(step: Step, rows: Rows) -> int:
 def _fold(operation: Operation, rows: Rows, steps: range) -> int:
     count = rows[operation.results[0]].shape[1]
     levels = [steps.stop - 1 - k for k in steps] if FOLDS[operation.formula].downward else steps
-    for columns in range(count) if count < _FEW else [slice(None)]:
-        _walk(operation, rows, levels, columns)
-    return 0
+    parts = range(count) if count < _FEW else [slice(None)]
+    return max(_walk(operation, rows, levels, columns) for columns in parts)
 
 
-def _walk(operation: Operation, rows: Rows, levels: Sequence[int], columns: int | slice) -> None:
+def _walk(operation: Operation, rows: Rows, levels: Sequence[int], columns: int | slice) -> int:
     shape, formula = form(operation.formula), operation.formula
     finals = [rows[slot][0] for slot in operation.results[: shape.state_size]]
     traces = [rows[slot][:, columns] for slot in operation.results[shape.state_size :]]
@@ -98,6 +97,7 @@ def _walk(operation: Operation, rows: Rows, levels: Sequence[int], columns: int 
             break
     for final, part in zip(finals, _parts(states), strict=True):
         final[columns] = part
+    return int(flags) & ACTIVE
 
 
 def _parts(states: Sequence[tuple[float, ...]]) -> Iterator[float]:

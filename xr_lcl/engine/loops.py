@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..physics.marks import form
-from ..physics.pseudoadiabat import Pseudoadiabats
 from .interpreter import Loop, interpreted
 from .program import Step, Value
 
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
     from ..compiler.kernels import Kernel
 
 LANES = 16  # a compiled loop takes a multiple of this many columns: the widest vector, of float32
-_MOST_KERNELS = 2048
+_MOST_KERNELS = 512
 
 _kernels: dict[Hashable, "Kernel | None"] = {}
 _said: set[str] = set()
@@ -36,7 +35,11 @@ def compiled(step: Step, varies: tuple[tuple[bool, bool], ...], values: Sequence
     made = [slot for operation in step.operations for slot in operation.results]
     local = {slot: k for k, slot in enumerate((*step.reads, *made))}
     calls = tuple(
-        (o.formula, tuple(local[slot] for slot in o.arguments[form(o.formula).state_size :]))
+        (
+            o.formula,
+            tuple(local[slot] for slot in o.arguments[form(o.formula).state_size :]),
+            o.watch.heeded if o.watch else 0,
+        )
         for o in step.operations
     )
     wiring = (len(step.reads), calls, tuple(local[slot] for slot in step.writes), varies)
@@ -53,8 +56,6 @@ def compiled(step: Step, varies: tuple[tuple[bool, bool], ...], values: Sequence
 def _identity(value: Value) -> Hashable:
     if isinstance(value, np.ndarray):
         return value.dtype.name
-    if isinstance(value, Pseudoadiabats):
-        return value.polynomial.tobytes(), value.warmest, value.first_log_te, value.first_log_p
     return value if value == value else None
 
 

@@ -70,7 +70,6 @@ class Call(Node):
     arguments: tuple[Argument, ...]
     watch: Watch | None = None
     index: int = 0
-    from_each_level: bool = False  # for a fold: whether it starts anew at every level
 
     def results(self) -> tuple[Node, ...]:
         """All the results of the same call."""

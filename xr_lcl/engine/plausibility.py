@@ -1,7 +1,7 @@
 """Checks of values that are possible one by one, but not together. They only raise flags."""
 
 from ..physics.columns import NEAR_GROUND
-from ..physics.elementary import at_least
+from ..physics.elementary import NAN, at_least, is_not, where
 from ..physics.marks import formula
 
 ODD_TEMPERATURE, ODD_VAPOR, MOIST_ALOFT, IN_TROPOSPHERE, WARM_BELOW = 1, 2, 4, 8, 16
@@ -11,26 +11,32 @@ _NEARLY_DRY = 253.0  # K; colder air holds too little vapour to miss
 
 
 @formula
-def whole_air(T: float, p: float, e: float, usual: float) -> tuple[float, int]:
-    """Whether Earth has such air at this pressure, with a margin over all records.
+def usual_air(p: float, lowest_p: float, usual: float) -> tuple[float, float, float, float]:
+    """Bounds on Earth's air at a pressure, with a margin over all records. NaN is no bound.
 
-    The warmest is 270 K from 200 to 50 hPa. It rises downward, to 335 K at 700 hPa, and upward,
-    where sudden warmings near 290 K at 10 hPa, to no limit above 5 hPa. `usual` is the most
-    e / p that the stratosphere has in sound data of this kind.
+    They are the least and the most T, the most e, and the most e that is usual. The warmest air is
+    270 K from 200 to 50 hPa. It rises downward, to 335 K at 700 hPa, and upward, where sudden
+    warmings near 290 K at 10 hPa, to no limit above 5 hPa. `usual` is the most e / p that the
+    stratosphere has in sound data of this kind. Air known to be over `lowest_p` is spared the rest.
     """
-    below = 270.0 + 1.3e-3 * (p - 2e4)
-    above = at_least(295.0 - 5e-3 * p, 410.0 - 0.12 * p)
-    too_warm = (T > below) & (T > 270.0) & (T > above) & (p > 500.0)
-    too_cold = (T < 170.0) & (p > 1000.0)
+    is_low, below = lowest_p >= 2e4, 244.0 + 1.3e-3 * p
+    above = at_least(at_least(295.0 - 5e-3 * p, 410.0 - 0.12 * p), 270.0)
+    warmest = where(is_low, below, where(p > 500.0, at_least(below, above), NAN))
     # Old sondes report far too much vapour in the stratosphere, but never this much.
-    aloft = (p < _STRATOSPHERE) & (p > 20.0)
-    too_moist = aloft & (e > 0.03 * p)
+    aloft = is_not(is_low) & (p < _STRATOSPHERE) & (p > 20.0)
+    most, usual = where(aloft, 0.03 * p, NAN), where(aloft, usual * at_least(p, 250.0), NAN)
+    return where(p > 1000.0, 170.0, NAN), warmest, most, usual
+
+
+@formula
+def whole_air(
+    T: float, p: float, e: float, coldest: float, warmest: float, most_e: float, usual_e: float
+) -> tuple[float, int]:
+    """Whether air lies outside the bounds of `usual_air`."""
     # Where the vapour is NaN, so is the result, and any fault has been reported.
-    flags = ODD_TEMPERATURE * ((too_warm | too_cold) & (e == e)) | ODD_VAPOR * too_moist
-    flags = flags | WARM_BELOW * ((p > 7e4) & (T > 250.0))
-    return T, flags | MOIST_ALOFT * (aloft & (e > usual * at_least(p, 250.0))) | IN_TROPOSPHERE * (
-        p >= _STRATOSPHERE
-    )
+    flags = ODD_TEMPERATURE * (((T > warmest) | (T < coldest)) & (e == e))
+    flags = flags | ODD_VAPOR * (e > most_e) | MOIST_ALOFT * (e > usual_e)
+    return T, flags | WARM_BELOW * ((p > 7e4) & (T > 250.0)) | IN_TROPOSPHERE * (p >= _STRATOSPHERE)
 
 
 @formula

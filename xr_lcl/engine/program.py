@@ -179,7 +179,7 @@ class _Assembler:
         on_levels = any(row.on_levels for row in rows)
         row = Row(precision, on_levels, not on_levels or any(row.on_columns for row in rows))
         if shape.states:
-            row = Row(precision, call.from_each_level)
+            row = Row(precision, False)
             self._check_flat(call, slots)
         elif call.formula in ARRANGEMENTS:
             row = row._replace(on_levels=True)
@@ -202,11 +202,7 @@ class _Assembler:
             call.arguments, slots, form(call.formula).walked, strict=True
         ):
             content = self.slots[slot]
-            if (
-                isinstance(content, Row)
-                and content.on_levels
-                and not (walked or call.from_each_level)
-            ):
+            if isinstance(content, Row) and content.on_levels and not walked:
                 raise InputError(
                     f"{sources_of(argument)[0].candidate.name!r} must have one value for each "
                     "column, but varies along the vertical dimension. Select one level of it."

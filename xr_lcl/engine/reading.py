@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..physics.atmosphere import Constants
-from ..physics.elementary import NAN, at_least, exp, where
+from ..physics.elementary import NAN, at_least, exp, is_not, where
 from ..physics.humidity import mass_fraction, specific_humidity, vapor_pressure
 from ..physics.marks import formula
 from ..physics.saturation import NEARLY_DRY, log_or_dry, log_saturation
@@ -28,8 +28,8 @@ _LOG_PARCHED = math.log(PARCHED_RH)
 OUT_OF_RANGE, DECLARED_INVALID, DECLARED_VALID = 1, 2, 4  # of a value
 TOO_WET, TOO_DRY, BOILING, PARCHED, NOT_PARCHED = 2, 4, 8, 16, 32  # of a humidity
 
-# e, q, log_e, log_rh and flags. What a missing T or p leaves unknown is NaN.
-Vapor = tuple[float, float, float, float, int]
+# e, q, log_e, log_rh, rh and flags. What a missing T or p leaves unknown is NaN.
+Vapor = tuple[float, float, float, float, float, int]
 
 
 class Conversion(NamedTuple):
@@ -62,14 +62,24 @@ def checked_within(
 
 @formula
 def _vapor(
-    e: float, q: float, log_e: float, log_rh: float, p: float, flags: int, atm: Constants
+    e: float,
+    q: float,
+    log_e: float,
+    log_rh: float,
+    p: float,
+    flags: int,
+    atm: Constants,
+    rh: float | None = None,
 ) -> Vapor:
     flags = flags | BOILING * (e >= p)
     keep = where(flags != 0, NAN, 1.0)
-    low = (p >= 0.5 * atm.p0) | (p != p)
-    parched = (log_rh < _LOG_PARCHED) & (log_rh > NEARLY_DRY)
-    flags = flags | PARCHED * (low & parched) | NOT_PARCHED * (low & (log_rh >= _LOG_PARCHED))
-    return e * keep, q * keep, log_e * keep, log_rh * keep, flags
+    if rh is None:
+        rh, some, enough = exp(log_rh), log_rh > NEARLY_DRY, log_rh >= _LOG_PARCHED
+    else:  # which spares some fields every logarithm
+        some, enough = rh > 0.0, rh >= PARCHED_RH
+    low = is_not(p < 0.5 * atm.p0)
+    flags = flags | PARCHED * (low & some & is_not(enough)) | NOT_PARCHED * (low & enough)
+    return e * keep, q * keep, log_e * keep, log_rh * keep, rh * keep, flags
 
 
 @formula
@@ -94,9 +104,9 @@ def from_mixing_ratio(value: float, p: float, log_es: float, atm: Constants) -> 
 @formula
 def from_wet_bulb(value: float, T: float, p: float, log_es: float, atm: Constants) -> Vapor:
     r = vapor_before_cooling(T, p, value, atm)
-    e, q, log_e, log_rh, flags = from_mixing_ratio(r, p, log_es, atm)
+    e, q, log_e, log_rh, rh, flags = from_mixing_ratio(r, p, log_es, atm)
     boiling = exp(log_saturation(value, atm.liquid)) >= p
-    return e, q, log_e, where(value == T, 0.0 * log_rh, log_rh), flags | BOILING * boiling
+    return e, q, log_e, where(value == T, 0.0 * log_rh, log_rh), rh, flags | BOILING * boiling
 
 
 @formula
@@ -117,12 +127,15 @@ def from_log_vapor_pressure(log_e: float, p: float, log_es: float, atm: Constant
 
 @formula
 def from_relative_humidity(
-    value: float, log_reference: float, p: float, log_es: float, atm: Constants
+    value: float, log_reference: float, over_liquid: float, p: float, log_es: float, atm: Constants
 ) -> Vapor:
-    log_value = log_or_dry(at_least(value, 0.0))
+    value = at_least(value, 0.0)
+    log_value = log_or_dry(value)
     log_e, log_rh = log_value + log_reference, log_value + (log_reference - log_es)
     e = exp(log_e)
-    return _vapor(e, specific_humidity(e, p, atm), log_e, log_rh, p, 0, atm)
+    return _vapor(
+        e, specific_humidity(e, p, atm), log_e, log_rh, p, 0, atm, value if over_liquid else None
+    )
 
 
 READERS: dict[str, Callable[..., Vapor]] = {

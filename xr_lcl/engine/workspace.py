@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..physics.marks import FLAG_BITS, form
+from ..physics.marks import ACTIVE, FLAG_BITS, FOLDS, form
 from ..physics.pseudoadiabat_table import pseudoadiabats
 from .checks import Findings
 from .interpreter import Loop, interpreted
 from .loops import LANES, compiled
 from .nodes import TableOf
 from .ordering import ARRANGEMENTS
-from .program import Operation, Program, Row, Step
+from .program import Operation, Program, Row, Step, Value
 from .reading import OUT_OF_RANGE
 
 Array = NDArray[np.floating]
@@ -31,6 +31,16 @@ def _constant(value: Any, dtype: str) -> Any:
     if isinstance(value, tuple):
         return type(value)(*(_constant(item, dtype) for item in value))
     return np.float32(value) if dtype == "float32" else float(value)
+
+
+def _nested(
+    outer: Loop, inner: Loop, count: int, first: int, end: int, values: tuple[Value, ...]
+) -> int:
+    for level in range(first, end):
+        if not outer(count, level, level + 1, values) & ACTIVE:
+            break
+        inner(count, level, end, values)
+    return 0
 
 
 class Workspace:
@@ -73,66 +83,50 @@ class Workspace:
         operation, row = step.operations[0], self._program.row(step.writes[0])
         if operation.formula in ARRANGEMENTS:
             return functools.partial(self._arrange, operation)
-        shape, slots, varies = form(operation.formula), [], []
-        walked = {
-            slot
-            for slot, is_level in zip(operation.arguments, shape.walked, strict=True)
-            if is_level
-        }
-        # A fold from each level is given one level of all that it does not walk through.
-        each = bool(shape.states) and row.on_levels
+        slots, varies = [], []
         for slot in step.reads + step.writes:
             content = self._program.slots[slot]
             if isinstance(content, Row):
-                by_level = content.on_levels and (slot in walked or not each)
                 # The levels of what is the same in all columns are taken as points.
-                varies.append((by_level, content.on_columns) if row.on_columns else (False, True))
+                varies.append(content[1:] if row.on_columns else (False, True))
             else:
                 self._values.append(_constant(content, row.dtype))
                 varies.append((False, False))
                 slot = len(self._values) - 1
             slots.append(slot)
         fetch = operator.itemgetter(*slots)
-        if self._program.is_compiled:
-            loop = compiled(step, tuple(varies), fetch(self._values))
-        else:
-            loop = interpreted(step, varies)
-        if shape.states:
-            cut = [
-                (k, varies[k][1])
-                for k, slot in enumerate(slots)
-                if each and slot not in walked and self._on_levels(slot)
-            ]
-            return functools.partial(self._fold, operation, loop, fetch, cut)
+
+        def loop_of(step: Step) -> Loop:
+            if self._program.is_compiled:
+                return compiled(step, tuple(varies), fetch(self._values))
+            return interpreted(step, varies)
+
+        loop = loop_of(step)
+        if fold := FOLDS.get(operation.formula):
+            if fold.inner:
+                inner = step._replace(operations=(operation._replace(formula=fold.inner),))
+                loop = functools.partial(_nested, loop, loop_of(inner))
+            return functools.partial(self._fold, operation, loop, fetch)
         flagged = [operation for operation in step.operations if operation.flags]
         levels = self._width if row.on_levels and row.on_columns else 1
-        points = None if row.on_columns else self._padded(self._width)
+        points, noted = None if row.on_columns else self._padded(self._width), 0
+        # The values behind this flag are looked at in each block; any other need be told only once.
+        each_time = sum(OUT_OF_RANGE << k * FLAG_BITS for k in range(len(flagged)))
 
         def at_points(count: int) -> None:
-            if flags := loop(points or count, 0, levels, fetch(self._values)):
+            nonlocal noted
+            if (flags := loop(points or count, 0, levels, fetch(self._values))) & ~noted:
                 self._note(flagged, flags, count)
+                noted |= flags & ~each_time
 
         return at_points
 
-    def _on_levels(self, slot: int) -> bool:
-        content = self._program.slots[slot] if slot < len(self._program.slots) else None
-        return isinstance(content, Row) and content.on_levels
-
-    def _fold(
-        self, operation: Operation, loop: Loop, fetch: Any, cut: list[tuple[int, bool]], count: int
-    ) -> None:
-        size = form(operation.formula).state_size
+    def _fold(self, operation: Operation, loop: Loop, fetch: Any, count: int) -> None:
+        values, size = self._values, form(operation.formula).state_size
         for start, state in zip(operation.arguments[:size], operation.results, strict=False):
-            self._block(state, count)[...] = self._block(start, count)
-        values = fetch(self._values)
-        if not cut:
-            loop(count, 0, self._width, values)
-        for level in range(self._width if cut else 0):
-            here = list(values)
-            for k, on_columns in cut:
-                length = count if on_columns else 1
-                here[k] = values[k][level * length : (level + 1) * length]
-            loop(count, level, self._width, tuple(here))
+            first = values[start]
+            values[state][:count] = first[:count] if isinstance(first, np.ndarray) else first
+        loop(count, 0, self._width, fetch(values))
 
     def _arrange(self, operation: Operation, count: int) -> None:
         (target,), (first, second) = operation.results, operation.arguments

@@ -25,7 +25,8 @@ from ..engine import plausibility
 from ..errors import check_option
 from ..inputs.geometry.given import Value
 from ..physics import convection as physics
-from ..physics import humidity
+from ..physics import humidity, inflow
+from ..physics.atmosphere import is_earth
 from ..physics.elementary import INF
 from .cloud_levels import LCL_STANDARD_NAME
 
@@ -237,18 +238,22 @@ def effective_inflow_layer(air: Air) -> dict[str, Result]:
     NaN where there is none.
     """
     column = Column(air)
-    saturated = column.saturated_label(column.T)
-    hardest = column.fold(physics.least_above, saturated).trace("least_above")
-    T = column.call(physics.if_it_could_rise, least_log_theta_es=hardest)
-    start = Parcel(column, T, column.p, column.q)
-    start.log_p = column.log_p
-    each = Ascent(column, start, Adiabat()).energy(from_each_level=True)
+    hope = column.fold(inflow.hope, slack=5.0 if is_earth(air.atmosphere) else INF)
     layer = column.fold(
-        physics.inflow, q=masked(column.q, column.T), cape=each.last("cape"), cin=each.last("cin")
+        inflow.inflow,
+        q=column.q_everywhere,
+        q_given=column.q,
+        could_rise=hope.trace("could_rise"),
+        T_hopeless=hope.trace("T_hopeless"),
+        p_highest=hope.last("p_highest"),
+        log_p_top=hope.last("log_p_top"),
     )
-    # The data are enough for every parcel if they are for the most unstable.
-    best = Ascent(column, chosen_parcel(air, column, "most_unstable"), Adiabat())
-    best.settled(best.energy())
+    air.warn_if(
+        air.bind(inflow.is_unsure, layer.last("p_base"), layer.last("doubt")),
+        "Some columns end while a parcel may yet reach a CAPE of 100 J/kg, so their inflow layer "
+        "may be too shallow, or missing. Supply higher levels, or mask those columns.",
+    )
+    column.taking_dry_air(hope.last("p_highest"))
     results: dict[str, Result] = {}
     for side in ("base", "top"):
         p, what = layer.last(f"p_{side}"), f"{side} of the effective inflow layer"

@@ -8,7 +8,7 @@ One symbol has one meaning throughout, and the engine supplies a parameter by it
     log_e   ln(e / 1 Pa)                        g       gravity, m/s²
     log_es  the same at saturation over liquid  z       height above sea level, m
     log_rh  log_e - log_es                      atm     the Constants of the Atmosphere
-    table   the Pseudoadiabats of the Atmosphere
+    rh      e / es, as a fraction               table   its Pseudoadiabats
 
 In a fold, `log_p` is ln(p / 1 Pa), and z counts from the ground.
 """

@@ -68,14 +68,15 @@ def _runge_kutta(
 
 class _Simple(NamedTuple):
     is_cloudy: float
-    keeps: float  # in cloud
+    keeps: float  # as in Process
     rt: float
 
 
 @formula
 def _held(y: float, given: _Simple, atm: Constants) -> float:
     """The condensate's mixing ratio times 1 - y."""
-    return given.keeps * (given.rt * (1.0 - y) - atm.epsilon * y)
+    held = given.is_cloudy * given.rt - given.is_cloudy * (given.rt + atm.epsilon) * y
+    return where(given.keeps > 0.0, held, 0.0)
 
 
 @formula
@@ -83,12 +84,13 @@ def _simple_rates(
     T: float, y: float, u: float, given: _Simple, atm: Constants
 ) -> tuple[float, float]:
     """`lapse_rates.saturated_slope`, cleared of fractions, and the Clausius-Clapeyron equation."""
-    L = given.is_cloudy * latent_heat(T, atm.liquid)
-    dry, vapor, square = 1.0 - y, atm.epsilon * y, T * T
-    heat = atm.cpd * dry + atm.cpv * vapor + atm.liquid.c * _held(y, given, atm)
-    per_Rv = L * (1.0 / atm.Rv)
-    cooling = (atm.Rd * T * dry + L * vapor) / (heat * dry * square + L * per_Rv * vapor)
-    return -cooling * square, y * (given.is_cloudy - per_Rv * cooling)
+    # The latent heat is over Rv, and the heat capacity over -Rd.
+    L = given.is_cloudy * atm.liquid.B - given.is_cloudy * atm.liquid.a * T
+    heat = -atm.cpd / atm.Rd + (atm.cpd / atm.Rd - atm.cpv / atm.Rv) * y
+    heat = heat - atm.liquid.c / atm.Rd * _held(y, given, atm)
+    dry = T - T * y
+    rate = (dry + L * y) / (heat * T * dry - L * (L * y))  # dT/du over T²
+    return rate * (T * T), y * (given.is_cloudy + L * rate)
 
 
 _simple = _runge_kutta(_simple_rates)
@@ -108,7 +110,7 @@ def simple_step(
     is_cloudy = where(s.log_p_now <= s.log_p_cloud, 1.0, 0.0)
     to = at_least(to, s.log_p_now - process.longest)
     to = where(is_cloudy > 0.0, to, at_least(to, s.log_p_cloud))
-    given = _Simple(is_cloudy, is_cloudy * process.keeps, rt)
+    given = _Simple(is_cloudy, process.keeps, rt)
     T, y, T_half, y_half = _simple(s.T_now, s.water, s.log_p_now - to, given, atm)
     half, end = _simple_density(T_half, y_half, given, atm), _simple_density(T, y, given, atm)
     return Lifted(to, T, y, s.log_p_cloud), half, end

@@ -196,23 +196,33 @@ def heights(
     )
 
 
-class Found(NamedTuple):
-    value: float = NAN
+class Bracket(NamedTuple):
+    x_below: float = NAN
+    y_below: float = NAN
+    x_above: float = NAN
+    y_above: float = NAN
 
 
 @fold()
-def interpolate(f: Found, s: Seen, x: Level, y: Level, at: float) -> tuple[Found, Seen, int]:
-    """y where x first has the value `at`. NaN outside the column."""
-    is_level = (x == x) & (y == y)
-    share = (at - s.x_seen) / (x - s.x_seen)
-    inside = where((share >= 0.0) & (share <= 1.0), s.y_seen + share * (y - s.y_seen), NAN)
-    here = where(abs(at - x) <= _SAME_LEVEL * at_most(at_least(abs(at), 1.0), 2.0), y, inside)
-    value = where((f.value != f.value) & is_level, here, f.value)
-    return (
-        Found(value),
-        _seen(s, x, where(is_level, y, NAN)),
-        ACTIVE * ((value != value) & (at == at)),
+def bracket(s: Bracket, x: Level, y: Level, at: float, rises: float) -> tuple[Bracket, int]:
+    """A profile's points on either side of x = `at`. x falls with height, unless it `rises`."""
+    is_level, is_short = (y == y) & (s.x_above != s.x_above), (x < at) if rises else (x > at)
+    is_below, is_above = is_level & is_short, is_level & is_not(is_short)
+    new = Bracket(
+        where(is_below, x, s.x_below),
+        where(is_below, y, s.y_below),
+        where(is_above, x, s.x_above),
+        where(is_above, y, s.y_above),
     )
+    return new, ACTIVE * (new.x_above != new.x_above)
+
+
+@formula
+def interpolate(at: float, x0: float, y0: float, x1: float, y1: float) -> float:
+    """y at x = `at`, from its Bracket. NaN outside the column."""
+    near = _SAME_LEVEL * at_most(at_least(abs(at), 1.0), 2.0)
+    inside = y0 + (at - x0) / (x1 - x0) * (y1 - y0)
+    return where(abs(at - x0) <= near, y0, where(abs(at - x1) <= near, y1, inside))
 
 
 class Isentrope(NamedTuple):
@@ -240,6 +250,10 @@ def isentrope(
     found = where(f.log_p_found == f.log_p_found, f.log_p_found, here)
     new = Isentrope(found, where(T == T, excess, f.excess))
     return new, _seen(s, log_p, T), ACTIVE * ((found != found) & (log_theta == log_theta))
+
+
+class Found(NamedTuple):
+    value: float = NAN
 
 
 @fold()

@@ -20,7 +20,7 @@ LONGEST_STEP = 0.125  # in ln p; it leaves about 0.003 K
 _ROUNDING = 1e-3  # J/kg; a parcel that only touches the environment's curve has no buoyant layer
 DEEP_ENOUGH = float(log(0.6)) + 1e-7  # of the starting pressure, to call a column stable
 # A parcel this much too cold, in air this thin, cannot become buoyant again.
-_HOPELESS, _THIN = -20.0, float(log(0.3))
+_HOPELESS, THIN = -20.0, float(log(0.3))
 _NEARLY_BUOYANT = -3.0  # K
 
 CUT_SHORT, ENDS_EARLY = 1, 2
@@ -126,7 +126,7 @@ def buoyant_energy(step: Step, *, in_part: bool) -> Formula:
         joins: float, process: Process, atm: Constants,
     ) -> tuple[Lifted, Beside, Energy, Part, int]:  # fmt: skip
         x, b0 = s.log_p_now, e.buoyancy
-        is_alive = (b0 > _HOPELESS) | ((x > log_p_start + _THIN) & (b0 == b0))
+        is_alive = (b0 > _HOPELESS) | ((x > log_p_start + THIN) & (b0 == b0))
         level, around = _toward(s, b, log_p, where(is_alive, T, NAN), q, mixing)
         to = level
         if in_part:
@@ -195,7 +195,7 @@ def verdict(
     is_open = is_known & is_not(log_p_end <= log_top)
     is_rising = (buoyancy > 0.0) & (log_p_end <= log_p_cloud) & (cape > 0.0)
     may_rise = (reach > DEEP_ENOUGH) | (
-        (cape == 0.0) & (buoyancy > _NEARLY_BUOYANT) & (reach > _THIN)
+        (cape == 0.0) & (buoyancy > _NEARLY_BUOYANT) & (reach > THIN)
     )
     flags = CUT_SHORT * (is_open & is_rising) | ENDS_EARLY * (
         is_open & may_rise & is_not(is_rising)
@@ -243,39 +243,6 @@ def downdraft(
         Downdraft(d.dcape + atm.Rd * h * colder * (1.0 / 6.0)),
         AGAIN * (to < level) | ACTIVE,
     )
-
-
-class Least(NamedTuple):
-    least_above: float = INF
-    least: float = INF
-
-
-@fold("least_above", downward=True)
-def least_above(s: Least, y: Level) -> Least:
-    return Least(s.least, at_most(s.least, y))
-
-
-@formula
-def if_it_could_rise(T: float, log_theta_e: float, r: float, least_log_theta_es: float) -> float:
-    """To be buoyant, a parcel's θE must top the saturated θE, but for the lightness of vapour."""
-    return where(log_theta_e + 3.0 * r + 1e-3 > least_log_theta_es, T, NAN)
-
-
-class Inflow(NamedTuple):
-    p_base: float = NAN
-    p_top: float = NAN
-    is_over: float = 0.0
-
-
-@fold()
-def inflow(s: Inflow, p: Level, q: Level, cape: Level, cin: Level) -> tuple[Inflow, int]:
-    """The effective inflow layer of Thompson et al. (2007)."""
-    is_level = (q == q) & (s.is_over == 0.0)
-    is_in = is_level & (cape >= 100.0) & (cin <= 250.0)
-    has_begun = s.p_base == s.p_base
-    is_over = where(is_level & has_begun & is_not(is_in), 1.0, s.is_over)
-    new = Inflow(where(is_in & is_not(has_begun), p, s.p_base), where(is_in, p, s.p_top), is_over)
-    return new, ACTIVE * (is_over == 0.0)
 
 
 class Extreme(NamedTuple):

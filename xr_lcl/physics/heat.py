@@ -1,14 +1,14 @@
 """How hot the air feels."""
 
 from .atmosphere import ZERO_CELSIUS
-from .elementary import at_least, exp, sqrt, where
+from .elementary import at_least, sqrt, where
 from .marks import formula
 
 
 @formula
-def nws_heat_index(T: float, log_rh: float) -> float:
+def nws_heat_index(T: float, rh: float) -> float:
     """Rothfusz's regression, with the National Weather Service's adjustments, in °F and %."""
-    t, rh = 1.8 * (T - ZERO_CELSIUS) + 32.0, 100.0 * exp(log_rh)
+    t, rh = 1.8 * (T - ZERO_CELSIUS) + 32.0, 100.0 * rh
     mild = 0.5 * (t + 61.0 + 1.2 * (t - 68.0) + 0.094 * rh)
     hot = (
         (-42.379 + t * (2.04901523 - 6.83783e-3 * t))

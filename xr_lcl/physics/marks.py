@@ -19,6 +19,7 @@ MOST_REPEATS = 1000  # of one level, so that no loop hangs on bad data
 class Fold(NamedTuple):
     traced: tuple[str, ...]
     downward: bool
+    inner: Formula | None
 
 
 FOLDS: dict[Formula, Fold] = {}
@@ -32,15 +33,16 @@ def formula(function: F) -> F:
     return function
 
 
-def fold(*traced: str, downward: bool = False) -> Callable[[F], F]:
+def fold(*traced: str, downward: bool = False, inner: Formula | None = None) -> Callable[[F], F]:
     """Mark a formula that is applied to each level of a column in turn, from the ground up.
 
     Its first parameters are named tuples of floats, its state, whose defaults it starts from. It
-    returns them anew, and may add flags. The `traced` parts are also kept at every level.
+    returns them anew, and may add flags. The `traced` parts are also kept at every level. After
+    each level, an `inner` fold of the same parameters takes the state from there to the top.
     """
 
     def mark(function: F) -> F:
-        FOLDS[function] = Fold(traced, downward)
+        FOLDS[function] = Fold(traced, downward, inner)
         return formula(function)
 
     return mark

@@ -6,9 +6,9 @@ back from a label to a temperature is Newton's method on (3.7) from a tabulated 
 table's range limits where there is an answer, not how good it is.
 """
 
+import dataclasses
 import functools
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,8 @@ TERMS = (6, 10)  # of the polynomial, in temperature and in wetness
 WETTEST = 0.8  # on Earth, about 0.5 kg of vapour to 1 kg of dry air
 
 
-class Pseudoadiabats(NamedTuple):
+@dataclasses.dataclass(frozen=True, eq=False)
+class Pseudoadiabats:
     """What `pseudoadiabat_table` works out once for an Atmosphere."""
 
     polynomial: NDArray[np.float64]  # of the factor, in T / warmest and the wetness
