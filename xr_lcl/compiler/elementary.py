@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ..physics.elementary import INF, NAN, at_least, at_most, where
+from ..physics.elementary import INF, NAN, at_least, at_most, polynomial, where
 from .tracing import REAL, RULES, Lanes, Trace
 
 _LN2 = math.log(2)
@@ -35,18 +35,14 @@ def _format(dtype: np.dtype[Any]) -> _Format:
     return _Format(info.nmant, info.maxexp - 1, exp, log)
 
 
-def _polynomial(x: Lanes, coefficients: Sequence[float]) -> Lanes:
-    """Horner's rule on the even and the odd terms apart, for two chains half as long."""
-
-    def horner(terms: Sequence[float]) -> Any:
-        return functools.reduce(lambda total, term: total * (x * x) + term, terms[::-1])
-
-    return horner(coefficients[::2]) + horner(coefficients[1::2]) * x
-
-
 def _on_bits(name: str, x: Lanes, number: int) -> Lanes:
-    """An operation on the bits of a float, with a number that is part of the code."""
-    return x.trace.add("bits", REAL, x, detail=(name, number))
+    """An integer operation on the bits of a float."""
+    if name in ("shl", "lshr"):
+        return x.trace.add("shift", REAL, x, detail=(name, number))
+    kind = x.trace.dtype
+    return x.trace.add(
+        "bits", REAL, x, np.array(number, f"i{kind.itemsize}").view(kind), detail=name
+    )
 
 
 def _exp(trace: Trace, x: Any) -> Lanes:
@@ -57,7 +53,7 @@ def _exp(trace: Trace, x: Any) -> Lanes:
     # Adding this rounds to an integer, and leaves the exponent of 2^k in the lowest bits.
     rounder = 1.5 * 2.0**form.fraction_bits + form.bias
     rounded = x * (1 / _LN2) + rounder
-    series = _polynomial(x - (rounded - rounder) * _LN2, form.exp_series)
+    series = polynomial(x - (rounded - rounder) * _LN2, form.exp_series)
     return series * _on_bits("shl", rounded, form.fraction_bits)
 
 
@@ -73,7 +69,7 @@ def _log(trace: Trace, x: Any) -> Any:
     # The rounding trick of exp, backwards: AVX2 cannot convert 64-bit integers.
     whole = 2.0**form.fraction_bits
     k = _on_bits("or_", _on_bits("lshr", power, form.fraction_bits), bits(whole))
-    return (k - (whole + form.bias)) * _LN2 + s * _polynomial(s * s, form.log_series)
+    return (k - (whole + form.bias)) * _LN2 + s * polynomial(s * s, form.log_series)
 
 
 def _guarded_log(trace: Trace, x: Any) -> Any:
@@ -84,7 +80,7 @@ def _guarded_log(trace: Trace, x: Any) -> Any:
 
 def _sin(trace: Trace, x: Any) -> Any:
     series = [(-1) ** n / math.factorial(2 * n + 1) for n in range(15)]
-    return where(abs(x) < 3.2, x * _polynomial(x * x, series), NAN)
+    return where(abs(x) < 3.2, x * polynomial(x * x, series), NAN)
 
 
 RULES.update({np.exp: _exp, np.log: _guarded_log, np.sin: _sin})

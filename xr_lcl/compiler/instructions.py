@@ -90,9 +90,12 @@ class Vectors:
                 return b.select(self._truth(mask), x, y)
             case "bound", x, y:
                 return b.select(b.fcmp_ordered(op.detail, x, y), x, y)
-            case "bits", x:
-                name, number = op.detail
-                bits = b.bitcast(x, self.integer), self.integer([number] * self.lanes)
+            case "bits", x, y:
+                bits = b.bitcast(x, self.integer), b.bitcast(y, self.integer)
+                return b.bitcast(getattr(b, op.detail)(*bits), self.real)
+            case "shift", x:
+                name, places = op.detail
+                bits = b.bitcast(x, self.integer), self.integer([places] * self.lanes)
                 return b.bitcast(getattr(b, name)(*bits), self.real)
             case "entry", k:
                 return self._entries(b.fptosi(k, self._of(_INT)), *op.detail)

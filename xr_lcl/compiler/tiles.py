@@ -73,7 +73,9 @@ class Tiles:
             {p: self._slot(k) for p, k in slots.items()} for slots in (stage.loads, stage.saves)
         )
         end = b.mul(tile.vectors, LONG(v.lanes))
-        loop = b.loop(lambda offset, *_: b.is_less(offset, end), LONG(0), LONG(0), *tallies)
+        loop = b.loop(
+            lambda offset, *_: b.icmp_signed("!=", offset, end), LONG(0), LONG(0), *tallies
+        )
         with loop as ((offset, k, *tallies), news):
             column = offset if tile.listed is None else b.load(b.offset(tile.listed, k))
             for pointer in ahead:

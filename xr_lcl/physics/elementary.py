@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, cast
 
 import numpy as np
@@ -30,6 +30,11 @@ def sqrt(x: float) -> float:
 def sin(x: float) -> float:
     """For an x from -π to π."""
     return np.sin(x)
+
+
+def polynomial(x: float, coefficients: Iterable[float]) -> float:
+    """By Horner's rule. The constant term comes first."""
+    return functools.reduce(lambda total, term: total * x + term, [*coefficients][::-1])
 
 
 def where(condition: bool, x: float, y: float) -> float:

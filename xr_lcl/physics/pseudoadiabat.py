@@ -7,14 +7,12 @@ table's range limits where there is an answer, not how good it is.
 """
 
 import dataclasses
-import functools
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .atmosphere import Constants
-from .elementary import NAN, at_least, at_most, entry, exp, log, where, whole
+from .elementary import NAN, at_least, at_most, entry, exp, log, polynomial, where, whole
 from .humidity import mixing_ratio, mixing_ratio_at
 from .marks import formula
 from .properties import gas_constant, heat_capacity
@@ -45,15 +43,11 @@ def wetness(T: float, r: float, atm: Constants) -> float:
     return r * atm.liquid.B / (r * atm.liquid.B + 2.5 * T)
 
 
-def _polynomial(x: float, coefficients: Iterable[float]) -> float:
-    return functools.reduce(lambda total, term: total * x + term, [*coefficients][::-1])
-
-
 @formula
 def _vapor_integral(T: float, r: float, table: Pseudoadiabats, atm: Constants) -> float:
     """∫ r d ln T from the cold end of the pseudoadiabat. NaN outside the polynomial's range."""
     x, u = T * (1.0 / table.warmest), wetness(T, r, atm)
-    factor = _polynomial(x, [_polynomial(u, row) for row in table.polynomial.reshape(TERMS)])
+    factor = polynomial(x, [polynomial(u, row) for row in table.polynomial.reshape(TERMS)])
     return where((x <= 1.0) & (u <= WETTEST), r * T * (1.0 / atm.liquid.B) * factor, NAN)
 
 

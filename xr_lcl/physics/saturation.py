@@ -47,8 +47,8 @@ def lambert_root(y: float, a: float, b: float) -> float:
     # The root is x (1 + h), where h + k (h - ln(1 + h)) is Newton's step n. Revert that series.
     slope = 1.0 / (b * x - a)
     n, k = (y + a * log(x) - b * (x - 1.0)) * slope, a * slope
-    c2, c3, c4 = 0.5 * k, k * (1.0 / 3.0 + 0.5 * k), k * (0.25 + k * (5.0 / 6.0 + 0.625 * k))
-    h = n - n * n * (c2 - n * (c3 - n * c4))
+    c3, c4 = -1 / 3 - 0.5 * k, 0.25 + k * (5 / 6 + 0.625 * k)
+    h = n - k * n * n * (0.5 + n * (c3 + n * c4))
     return where((b > a) & (abs(n) < 0.1), (x - 1.0) + x * h, NAN)
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .atmosphere import ZERO_CELSIUS, Constants
-from .elementary import NAN, at_most, exp, log, where
+from .elementary import NAN, at_most, exp, log, polynomial, where
 from .empirical_saturation import bolton_dewpoint, bolton_liquid
 from .humidity import mixing_ratio_at
 from .marks import formula
@@ -52,8 +52,7 @@ def bolton_vapor(T: float, p: float, log_e: float, log_es: float) -> tuple[float
 def _log_ratio(T: float, colder: float) -> float:
     """ln(T / colder) by its series. It only ever multiplies r, which is tiny where it is poor."""
     s = (T - colder) / (T + colder)
-    u = s * s
-    return s * (2.0 + u * (2 / 3 + u * (2 / 5 + u * (2 / 7 + u * (2 / 9 + u * (2 / 11))))))
+    return s * polynomial(s * s, [2 / (2 * n + 1) for n in range(6)])
 
 
 @formula
