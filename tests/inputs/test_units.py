@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import xr_lcl
 from xr_lcl import MoistAir, UnitError
+from xr_lcl.inputs import registries, units
 
 from .. import oracle
 from ..helpers import array, close, nothing_computes, python
@@ -221,3 +222,18 @@ if sys.modules.get("metpy"):
     assert abs(metpy.calc.lcl(*theirs)[0] - ours.lcl_state().lcl_pressure.data) < units("0.5 hPa")
 """
     close(float(python("-c", script).stdout), 1272.447, 0.0005)
+
+
+def test_the_common_units_are_pints_own(monkeypatch):
+    symbols = sorted(registries.COMMON_SYMBOLS)
+    texts = symbols + ["g/kg", "kg kg-1", "m**2 s**-2", "m s-2", "J/(kg K)", "mol/mol", "1/km", "%"]
+    measures = [each for each in vars(units).values() if isinstance(each, units.Measure)]
+
+    def read():
+        found = [units._conversion.__wrapped__(t, measure) for t in texts for measure in measures]
+        return np.array([each or (np.nan, np.nan) for each in found])
+
+    quick = read()
+    monkeypatch.setattr(registries, "COMMON_SYMBOLS", frozenset())
+    np.testing.assert_allclose(quick, read(), rtol=1e-15)
+    assert np.isfinite(quick).sum() > 60

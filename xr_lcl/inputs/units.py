@@ -10,12 +10,12 @@ import functools
 import math
 import re
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pint
 
 from ..physics.atmosphere import STANDARD_GRAVITY
+from .registries import registry_for
 
 _LONGEST = 64
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
@@ -23,6 +23,7 @@ _FACTOR = re.compile(
     rf"\s*(?P<operator>/|per\s|[*.·]?)\s*(?:(?P<symbol>[^\W\d]+|%)|(?P<number>{NUMBER}))"
     r"(?:(?:\*\*|\^|(?<!\d))\(?(?P<power>[-+]?\d)\)?)?(?!\d)"
 )
+_WORD = re.compile(r"[^\W\d]+")
 _DIVISOR = re.compile(r"/\s*\(([^()/*]+(?:\*[^()/*]+)*)\)")  # J/(kg K)
 _SUPERSCRIPTS = str.maketrans("⁻¹²³−{}", "-123-()")  # and TeX's m^{2}
 
@@ -91,12 +92,6 @@ _REMARK = re.compile(
 )
 
 
-@functools.cache
-def _registry() -> Any:
-    # Private: other libraries replace and reconfigure pint's application registry.
-    return pint.UnitRegistry()
-
-
 def squash(text: str) -> str:
     """Text as it is compared: case, spaces and underscores do not count."""
     return re.sub(r"[\s_]", "", text.lower())
@@ -151,7 +146,9 @@ def between(old: str, new: str, measure: Measure | None = None) -> tuple[float, 
         return 1.0, 0.0
     if measure is None and len(new) <= _LONGEST:
         with contextlib.suppress(pint.PintError, ValueError, ArithmeticError):
-            si = " * ".join(f"{unit} ** {power}" for unit, power in _parse(new)[1]) or "1"
+            powers = _parse(new)[1]
+            name = registry_for(symbol for symbol, _ in powers).get_name
+            si = " * ".join(f"{name(symbol) or 1} ** {n}" for symbol, n in powers) or "1"
             other = Measure("anything", si, new)
             return conversion(old, other)[0] / conversion(new, other)[0], 0.0
     return None
@@ -165,7 +162,7 @@ def _conversion(text: str, measure: Measure) -> tuple[float, float] | None:
         if unit := _BY_SCALE.get(match["scale"]):
             if match["delta"] and measure == TEMPERATURE:
                 return None
-            zero, one = (_registry().Quantity(x, unit) for x in (0.0, 1.0))
+            zero, one = (registry_for([unit]).Quantity(x, unit) for x in (0.0, 1.0))
             offset = zero.to("kelvin").magnitude if measure == TEMPERATURE else 0.0
             return (one - zero).to("kelvin").magnitude * float(match["step"] or 1), offset
     # Capitals are tried as written first, since MPa is not mPa; then as shouting, as in G/KG.
@@ -180,8 +177,9 @@ def _conversion(text: str, measure: Measure) -> tuple[float, float] | None:
 
 
 def _scale(text: str, measure: Measure) -> float:
-    number, units = _parse(text)
-    registry = _registry()
+    number, powers = _parse(text)
+    registry = registry_for([*(symbol for symbol, _ in powers), *_WORD.findall(measure.si)])
+    units = [(registry.Unit(registry.get_name(symbol)), power) for symbol, power in powers]
     if any(registry.Quantity(0.0, unit).to_base_units().magnitude for unit, _ in units):
         raise ValueError("a unit with an offset has no products")
     # pint finds ppmv, mol/mol and kg/kg all dimensionless, but they are not the same humidity.
@@ -205,12 +203,12 @@ def _scale(text: str, measure: Measure) -> float:
     return float(quantity.to(measure.si).magnitude)
 
 
-def _parse(text: str) -> tuple[float, list[tuple[pint.Unit, int]]]:
-    """A product of a number and powers of units."""
+def _parse(text: str) -> tuple[float, list[tuple[str, int]]]:
+    """A product of a number and powers of symbols."""
     text = _BY_SPELLING.get(squash(text), _REMARK.sub("", text).translate(_SUPERSCRIPTS))
     text = _POWER.sub(r"\1", text)
     text = _DIVISOR.sub(lambda group: "/" + "/".join(group[1].replace("*", " ").split()), text)
-    units: list[tuple[pint.Unit, int]] = []
+    units: list[tuple[str, int]] = []
     number, position = 1.0, 0
     while position < len(text):
         match = _FACTOR.match(text, position)
@@ -222,9 +220,6 @@ def _parse(text: str) -> tuple[float, list[tuple[pint.Unit, int]]]:
                 raise ValueError("a signed factor")
             number *= float(match["number"]) ** power
         else:
-            name = _registry().get_name(
-                _BY_SPELLING.get(match["symbol"].lower()) or match["symbol"]
-            )
-            units.append((_registry().Unit(name), power))
+            units.append((_BY_SPELLING.get(match["symbol"].lower()) or match["symbol"], power))
         position = match.end()
     return number, units
