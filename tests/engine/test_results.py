@@ -109,6 +109,24 @@ def test_large_arrays_are_the_same_in_threads_blocks_and_chunks():
         xr.testing.assert_identical(ds.chunk(y=9999).moist.lcl().compute(), whole)
 
 
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_any_length_ends_inside_a_vector_or_a_tile(dtype):
+    points = xr_lcl.sample().astype(dtype).stack(point=[...], create_index=False)
+    columns = xr_lcl.sample("levels").astype(dtype)
+    columns = columns.stack(point=["time", "latitude", "longitude"], create_index=False)
+    for data, name in ((points, "lcl"), (columns, "cape"), (columns, "effective_inflow_layer")):
+        whole = call(data, name)
+        for length in (1, 3, 15, 16, 17, 127, 129, 255, 513, 1025):
+            part = {"point": slice(3000, 3000 + length)}
+            xr.testing.assert_identical(call(data.isel(part), name), whole.isel(part))
+    for length in (1, 17, 129, 513):
+        short = points.isel(point=slice(length)).copy(deep=True)
+        short.t2m[-1] = -999
+        with pytest.warns(xr_lcl.SuspectDataWarning, match="'t2m'.*fill"):
+            assert short.moist.lcl().isnull().values.tolist() == [False] * (length - 1) + [True]
+
+
 @pytest.mark.parametrize("form", ["netcdf", "zarr"])
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
 def test_round_trip(ds, form, tmp_path):
@@ -178,7 +196,7 @@ def test_a_chunk_is_freed_without_the_collector(ds):
     seen, lazy = [], ds.chunk(time=1)
     lazy["t"] = lazy.t.copy(data=lazy.t.data.map_blocks(copied, meta=lazy.t.data._meta))
     fields = lazy.moist.derive("lcl", "precipitable_water")
-    fields.compute(scheduler="synchronous")  # the compiler keeps its first arguments for a while
+    fields.compute(scheduler="synchronous")
     seen.clear()
     gc.disable()
     try:

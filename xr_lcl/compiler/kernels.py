@@ -72,7 +72,7 @@ class Kernel:
         )
 
         def loop(count: int, first: int, end: int, values: Sequence[Any]) -> int:
-            assert count % self._lanes == 0
+            assert count >= self._lanes and not (self.plan.is_fold and count % self._lanes)
             for place, k in rows:
                 if values[k] is not held[place]:  # an address is slow to get
                     held[place], addresses[place] = values[k], values[k].ctypes.data

@@ -1,7 +1,7 @@
 """The function that takes stages over a block of levels by columns, tile by tile, as LLVM.
 
 It is `int sweep(count, first level, end level, addresses)`, and returns the flags raised. `count`
-fills whole vectors. Points that form no columns are one level.
+fills a vector at least, and for a fold whole vectors. Points that form no columns are one level.
 """
 
 from collections.abc import Sequence
@@ -51,14 +51,18 @@ class _Sweep:
 
     def _at_points(self) -> Value:
         b, raised, width = self.b, self.b.variable(LONG(0)), TILE * self.v.lanes
-        with b.range(self.first, self.end) as level, b.range(LONG(0), self.count, width) as start:
+        last = b.sub(self.count, LONG(self.v.lanes))
+        with (
+            b.range(self.first, self.end) as level,
+            b.loop(lambda done: b.is_less(done, self.count), LONG(0)) as ((done,), news),
+        ):
+            start = b.select(b.is_less(last, done), last, done)  # the last vector may overlap
             tile = Tile(level, start, self._vectors_from(start))
             coming = tile._replace(start=b.add(start, LONG(2 * width)))
             for k, stage in enumerate(self.stages):
-                b.store(
-                    b.or_(self._flagging(stage, tile, self._ahead(k, coming)), b.load(raised)),
-                    raised,
-                )
+                flags = self._flagging(stage, tile, self._ahead(k, coming))
+                b.store(b.or_(flags, b.load(raised)), raised)
+            news.append(b.add(start, b.mul(tile.vectors, LONG(self.v.lanes))))
         return b.load(raised)
 
     def _flagging(self, stage: Stage, tile: Tile, ahead: list[Value]) -> Value:

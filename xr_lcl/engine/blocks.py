@@ -13,11 +13,12 @@ import numpy as np
 from .checks import Findings
 from .loops import LANES
 from .program import Program, Row
-from .workspace import Array, Index, Workspace
+from .workspace import Array, Index, Workspace, is_ready
 
 # Values in a block. Fewer spend the time in Python; more fall out of the L2 cache between loops,
 # which a program of one loop need not mind.
 _BLOCK, _BLOCK_OF_ONE_LOOP, _BLOCK_OF_COLUMNS = 2**15, 2**17, 2**16
+_BLOCK_IN_PLACE = 2**21  # short enough for Ctrl-C, and to look through for bad values
 _LEAST_FOR_NUMPY = 2048  # columns, since each level costs it some hundred calls
 _WORKSPACE = 6_000_000  # bytes a thread, at most
 _PER_THREAD = 200_000  # values that are worth starting a thread for
@@ -54,7 +55,11 @@ def run(program: Program, arrays: Sequence[Array], *, split: bool) -> tuple[list
     outputs = list(map(empty, rows))
     inputs, targets = [arranged(*pair) for pair in paired], list(map(arranged, outputs, rows))
     width = levels + 1  # a spare level holds the 2 m air
-    size = min(_block_size(program, width), math.prod(shape))
+    total = math.prod(shape)
+    threads = _threads(total * width) if split and program.is_compiled else 1
+    size = min(_block_size(program, width), total)
+    if _is_in_place(program, inputs):
+        size = max(size, min(total // (4 * threads - 3), _BLOCK_IN_PLACE))
     findings = Findings(arrays)
     if size == 0:
         return outputs, findings
@@ -66,7 +71,6 @@ def run(program: Program, arrays: Sequence[Array], *, split: bool) -> tuple[list
     def work() -> None:
         Workspace(program, size, width, findings).run(blocks, points, inputs, targets)
 
-    threads = _threads(math.prod(shape) * width) if split and program.is_compiled else 1
     if threads == 1:
         work()
     else:
@@ -96,6 +100,16 @@ def _block_size(program: Program, width: int) -> int:
     if not program.is_compiled:
         return max(size, _LEAST_FOR_NUMPY)
     return max(size - size % LANES, LANES)
+
+
+def _is_in_place(program: Program, inputs: Sequence[Array]) -> bool:
+    """Whether one compiled loop does it all, with no copies. Then a block needs no memory."""
+    return (
+        program.is_compiled
+        and len(program.steps) == 1
+        and len(program.direct) == len(program.outputs)
+        and all(is_ready(array, program.row(slot)) for slot, array in enumerate(inputs))
+    )
 
 
 def _plain(array: Array) -> Array:

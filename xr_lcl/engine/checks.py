@@ -80,8 +80,8 @@ class Findings:
             self._flags[watch, slot] = self._flags.get((watch, slot), 0) | flags
             if watch.checks_range and flags & OUT_OF_RANGE and block is not None:
                 kept = self._impossible.setdefault(watch, [])
-                if len(kept) < _BLOCKS_DIAGNOSED:
-                    kept.append(block.astype(float))
+                if len(kept) < _BLOCKS_DIAGNOSED and watch.suspect is not None:
+                    kept.append(_impossible(block, watch.suspect.conversion))
 
     def messages(self) -> list[str]:
         """One for each cause, in words that do not depend on the chunk."""
@@ -119,14 +119,19 @@ def _other_unit(suspect: Suspect, values: Values) -> str:
     )
 
 
+def _impossible(block: Values, conversion: Conversion) -> Values:
+    with np.errstate(over="ignore"):
+        x = block.astype(float) * conversion.scale + conversion.offset
+    values = block[(x < conversion.low) | (x > conversion.high)]
+    return values[:: values.size // _SAMPLED + 1].astype(float)
+
+
 def _causes(suspect: Suspect, blocks: list[Values], sample: Values) -> list[str]:
     scale, offset, low, high = suspect.conversion
-    seen = np.concatenate([np.empty(0), *blocks])
-    with np.errstate(over="ignore"):
-        values = seen[(seen * scale + offset < low) | (seen * scale + offset > high)]
+    values = np.concatenate([np.empty(0), *blocks])
     infinite, fill = np.isinf(values), is_fill(values)
     # A unit is the cause if it makes all the values ordinary. Then 999 may be one of them.
-    unit = _other_unit(suspect, np.r_[sample, seen]) if values[~infinite].size else ""
+    unit = _other_unit(suspect, np.r_[sample, values]) if values[~infinite].size else ""
     if unit and fill.all() and not is_fill(sample[np.isfinite(sample)]).all():
         unit = ""
     causes = [f"{suspect}: {unit} {LOST}"] if unit else []

@@ -16,7 +16,7 @@ from .program import Step, Value
 if TYPE_CHECKING:
     from ..compiler.kernels import Kernel
 
-LANES = 16  # a compiled loop takes a multiple of this many columns: the widest vector, of float32
+LANES = 16  # in the widest vector, of float32
 _MOST_KERNELS = 512
 
 _kernels: dict[Hashable, "Kernel | None"] = {}

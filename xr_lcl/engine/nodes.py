@@ -126,7 +126,8 @@ def alongside(x: Operand, like: Operand) -> Node:
     return Call(arithmetic.alongside, (x, like))
 
 
-def _under(nodes: Sequence[Argument]) -> Iterator[Node]:
+def under(nodes: Sequence[Argument]) -> Iterator[Node]:
+    """The inputs and calls that some nodes rest on, depth first."""
     seen: set[int] = set()
     stack = list(reversed(nodes))
     while stack:
@@ -141,8 +142,8 @@ def _under(nodes: Sequence[Argument]) -> Iterator[Node]:
 
 def sources_of(*nodes: Argument) -> list[Source]:
     """The sources under some nodes, each once."""
-    return list(dict.fromkeys(node.source for node in _under(nodes) if isinstance(node, Input)))
+    return list(dict.fromkeys(node.source for node in under(nodes) if isinstance(node, Input)))
 
 
 def formulas_of(*nodes: Argument) -> set[Formula]:
-    return {node.formula for node in _under(nodes) if isinstance(node, Call)}
+    return {node.formula for node in under(nodes) if isinstance(node, Call)}

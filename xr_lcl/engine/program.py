@@ -1,6 +1,7 @@
 """Flattens a graph of nodes into loops, so that what fields share is computed once."""
 
 import dataclasses
+import functools
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from ..physics.marks import FLAG_BITS, FOLDS, form, name_of
 from ..physics.pseudoadiabat import Pseudoadiabats
 from .checks import Watch
 from .fingerprints import fingerprint
-from .nodes import LEVEL, Argument, Call, Constant, Counter, Input, Node, sources_of
+from .nodes import LEVEL, Argument, Call, Constant, Counter, Input, Node, sources_of, under
 from .ordering import ARRANGEMENTS
 
 _MOST_WATCHED = 63 // FLAG_BITS  # a loop returns all its flags in one int64
@@ -63,6 +64,7 @@ class Program:
 
     slots: list[Slot]
     steps: list[Step]
+    inputs: int  # how many
     outputs: list[int]
     dtype: str  # of the outputs
     is_compiled: bool
@@ -74,6 +76,12 @@ class Program:
         content = self.slots[slot]
         assert isinstance(content, Row)
         return content
+
+    @functools.cached_property
+    def direct(self) -> set[int]:
+        """The outputs that loops can write in their final place."""
+        plain = Row(self.dtype, False) if self.probed is None else None
+        return {slot for slot in self.outputs if self.slots[slot] == plain}
 
     def describe(self) -> str:
         """Text that is equal for equal programs, in any process."""
@@ -103,7 +111,16 @@ def assemble(
     groups = _groups(operations, assembler.slots) if is_compiled else [[o] for o in operations]
     level = assembler.counters.pop(LEVEL, None)
     probed = next(iter(assembler.counters.values()), None)
-    return Program(assembler.slots, _steps(groups, slots), slots, dtype, is_compiled, level, probed)
+    return Program(
+        assembler.slots,
+        _steps(groups, slots),
+        len(inputs),
+        slots,
+        dtype,
+        is_compiled,
+        level,
+        probed,
+    )
 
 
 def _groups(operations: list[Operation], slots: list[Slot]) -> list[list[Operation]]:
@@ -151,7 +168,7 @@ class _Assembler:
         self.counters: dict[Counter, int] = {}
         self._inputs = {id(source): slot for slot, (source, _) in enumerate(inputs)}
         self._calls: dict[tuple[object, int, str], tuple[int, ...]] = {}
-        self._constants: dict[tuple[type, str], int] = {}
+        self._constants: dict[tuple[type, object], int] = {}
         self._operations: dict[tuple[object, tuple[int, ...], Row], int] = {}
 
     def slot(self, node: Argument, precision: str) -> int:
@@ -167,7 +184,7 @@ class _Assembler:
                 self._calls[key] = self._call(node, precision)
             return self._calls[key][node.index]
         assert not isinstance(node, Node)
-        constant = type(node), repr(node)  # by which a NaN equals itself
+        constant = type(node), node if node == node else None  # so that a NaN equals itself
         if constant not in self._constants:
             self._constants[constant] = self._new(node)
         return self._constants[constant]
@@ -192,8 +209,9 @@ class _Assembler:
         k = self._operations[key]
         if call.watch is not None:
             label = call.watch.suspect and call.watch.suspect.label
-            named = (self._inputs[id(s)] for s in sources_of(call) if s.candidate.name == label)
-            suspect = next(named, None) if label else None
+            named = (node.source for node in under([call]) if isinstance(node, Input))
+            found = (self._inputs[id(s)] for s in named if s.candidate.name == label)
+            suspect = next(found, None) if label else None
             self.operations[k] = self.operations[k]._replace(watch=call.watch, suspect=suspect)
         return self.operations[k].results
 

@@ -33,6 +33,12 @@ def _constant(value: Any, dtype: str) -> Any:
     return np.float32(value) if dtype == "float32" else float(value)
 
 
+def is_ready(array: Array, row: Row) -> bool:
+    """Whether loops can read an input where it lies."""
+    is_plain = array.dtype == row.dtype and array.flags.c_contiguous and array.flags.aligned
+    return is_plain and not row.on_levels
+
+
 def _nested(
     outer: Loop, inner: Loop, count: int, first: int, end: int, values: tuple[Value, ...]
 ) -> int:
@@ -46,27 +52,39 @@ def _nested(
 class Workspace:
     def __init__(self, program: Program, size: int, width: int, findings: Findings) -> None:
         self._program, self._width, self._findings = program, width, findings
-        self._lanes = LANES if program.is_compiled else 1
+        self._size, self._has_folds = (
+            size,
+            any(s.operations[0].formula in FOLDS for s in program.steps),
+        )
         self._values: list[Any] = list(program.slots)  # arrays or constants, by slot
+        self._buffers: dict[int, Array] = {}
         kept = {k for s in program.steps for k in (*s.reads, *s.writes, *s.operations[0].arguments)}
-        rows = [k for k in sorted(kept) if isinstance(program.slots[k], Row)]
-        lengths = [self._padded(math.prod(self._shape(k, self._padded(size)))) for k in rows]
-        # Rows start on cache lines, at staggered offsets so as not to evict one another.
-        spans = [(length // 8 + 6) * 64 for length in lengths]
-        memory = np.empty(sum(spans) + 64, np.uint8)
-        start = -memory.ctypes.data % 64
-        for k, length, span in zip(rows, lengths, spans, strict=True):
-            self._values[k] = memory[start : start + span].view(program.row(k).dtype)[:length]
-            if not program.row(k).on_columns:
-                self._values[k][:] = np.nan
-            start += span
+        for slot in kept:
+            if isinstance(row := program.slots[slot], Row):
+                # Inputs and outputs often need no memory of ours. This only tells their dtype.
+                is_end = slot < program.inputs or slot in program.direct
+                self._values[slot] = np.empty(0, row.dtype) if is_end else self._buffer(slot)
         if program.level is not None:
-            self._values[program.level][:width] = np.arange(width)
-        self._buffers = list(self._values)
+            self._buffer(program.level)[:width] = np.arange(width)
+
+    def _buffer(self, slot: int) -> Array:
+        if slot not in self._buffers:
+            row = self._program.row(slot)
+            length = math.prod(self._shape(slot, self._padded(self._size)))
+            length = length if row.on_columns else self._padded(length)
+            # Rows start on cache lines, at staggered offsets so as not to evict one another.
+            memory = np.empty(8 * length + 4096, np.uint8)
+            start = (320 * len(self._buffers) - memory.ctypes.data) % 4096
+            self._buffers[slot] = memory[start : start + 8 * length].view(row.dtype)[:length]
+            if not row.on_columns:
+                self._buffers[slot][:] = np.nan
+        return self._buffers[slot]
 
     def _padded(self, count: int) -> int:
-        """Compiled loops take whole vectors. Spare columns repeat the last, and levels are NaN."""
-        return count + -count % self._lanes
+        """As many as compiled loops need. Spare columns repeat the last, and levels are NaN."""
+        if not self._program.is_compiled:
+            return count
+        return count + -count % LANES if self._has_folds else max(count, LANES)
 
     def _shape(self, slot: int, count: int) -> tuple[int, int]:
         row = self._program.row(slot)
@@ -143,7 +161,7 @@ class Workspace:
         moved = operation.formula(
             self._values[first], np.broadcast_to(self._block(second, count), shape)
         )
-        self._values[target] = self._buffers[target]
+        self._values[target] = self._buffer(target)
         self._block(target, count)[...] = moved
 
     def run(
@@ -153,15 +171,12 @@ class Workspace:
         program, values = self._program, self._values
         # Kept on self, these would make a cycle, and a chunk's memory would wait for the collector.
         tasks = [self._bind(step) for step in program.steps]
-        writes, direct = [], {}
-        for slot, array in zip(program.outputs, outputs, strict=True):
-            is_plain = (
-                program.row(slot) == (array.dtype.name, False, True) and program.probed is None
-            )
-            if is_plain and slot not in direct:
-                direct[slot] = array
-            else:
-                writes.append((slot, array))
+        direct = {slot: outputs[program.outputs.index(slot)] for slot in program.direct}
+        writes = [
+            (slot, array)
+            for slot, array in zip(program.outputs, outputs, strict=True)
+            if array is not direct.get(slot)
+        ]
         with np.errstate(all="ignore"):
             for index in blocks:
                 real = points[index].size
@@ -169,9 +184,7 @@ class Workspace:
                 for slot, array in enumerate(inputs):
                     values[slot] = self._read(slot, array, index, real)
                 for slot, array in direct.items():
-                    values[slot] = (
-                        array[index].reshape(-1) if real == count else self._buffers[slot]
-                    )
+                    values[slot] = array[index].reshape(-1) if real == count else self._buffer(slot)
                 copied = writes if real == count else [*writes, *direct.items()]
                 for (slot, array), block in zip(
                     copied, self._results(tasks, [s for s, _ in copied], count), strict=True
@@ -209,14 +222,14 @@ class Workspace:
                 self._findings.note(operation.watch, raised, slot, block)
 
     def _read(self, slot: int, array: Array, index: Index, real: int) -> Array:
-        buffer, row, count = self._buffers[slot], self._program.row(slot), self._padded(real)
+        row, count = self._program.row(slot), self._padded(real)
         if not row.on_columns:
-            buffer[1 : self._width] = array
-            return buffer
+            self._buffer(slot)[1 : self._width] = array
+            return self._buffer(slot)
         block = array[:, *index] if row.on_levels else array[index]
-        is_ready = block.dtype == buffer.dtype and block.flags.c_contiguous and block.flags.aligned
-        if is_ready and real == count and not row.on_levels:
+        if real == count and is_ready(block, row):
             return block.reshape(-1)
+        buffer = self._buffer(slot)
         target = buffer[: self._shape(slot, count)[0] * count].reshape(-1, count)
         if row.on_levels:
             target[0], target = np.nan, target[1:]
