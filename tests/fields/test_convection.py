@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -171,6 +173,42 @@ def test_effective_inflow_layer(era5):
         close(found[f"{name}_pressure"], p[k] * exists, 0)
         z = (flat.z.values[k, np.arange(k.size)] - flat.z.values[0]) / 9.80665
         close(found[name], z * exists, 1e-6)
+
+
+def test_inflow_layer_of_coarse_and_capped_columns():
+    """Its short cuts must never change what whole ascents from every level give."""
+    random, count = np.random.default_rng(0), 400
+    p = 100.0 * np.array([1000, 925, 850, 700, 500, 250, 100, 50])[:, None]
+    T = random.uniform(270, 308, count) * (p / 1e5) ** random.uniform(0.15, 0.24, count)
+    T = np.maximum(T, 205) + random.normal(0, 2, T.shape)
+    e = oracle.es(T) * random.uniform(0.3, 1, T.shape) * np.where(p > 2e4, 1, 0.01)
+    ds = column(p[:, 0], T, oracle.q_from_e(e, p))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SuspectDataWarning)
+        each = [ds.isel(level=slice(k, None)).moist.convection() for k in range(6)]
+        found = ds.moist.effective_inflow_layer()
+    is_in = np.array([(one.cape >= 100) & (one.cin <= 250) for one in each])
+    base = np.argmax(is_in, axis=0)
+    top = np.argmax(~is_in & (np.arange(6)[:, None] > base), axis=0) - 1
+    exists = np.where(is_in.any(axis=0), 1, np.nan)
+    assert 0.3 < is_in.any(axis=0).mean() < 0.9 and (base > 0).sum() > 20
+    close(found.inflow_base_pressure, p[base, 0] * exists, 0)
+    close(found.inflow_top_pressure, p[top, 0] * exists, 0)
+
+
+@pytest.mark.parametrize("top", [700, 600, 500, 400, 300])
+def test_inflow_layer_of_a_cut_column_is_right_or_says_so(era5, top):
+    flat = era5.stack(point=["latitude", "longitude"]).isel(point=slice(0, None, 23))
+    whole, names = flat.moist.effective_inflow_layer(), ["inflow_base", "inflow_top"]
+    differ = 0
+    for k in range(flat.sizes["point"]):
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            cut = flat.isel(point=k).sel(level=slice(None, top)).moist.effective_inflow_layer()
+        if not cut[names].equals(whole[names].isel(point=k)) and cut.inflow_top.notnull():
+            differ += 1
+            assert any("may be too shallow" in str(each.message) for each in said)
+    assert differ or top in (700, 300)
 
 
 def test_kinds_of_parcel(era5):

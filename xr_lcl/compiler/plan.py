@@ -1,6 +1,6 @@
 """What a loop does: its formulas, traced from the rows that it reads to those that it writes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ class Wiring(NamedTuple):
     reads: int
     calls: tuple[tuple[Formula, tuple[int, ...], int], ...]  # with arguments, and the flags to keep
     writes: tuple[int, ...]
+    spare: tuple[int, ...]  # writes that nothing outside the loop reads
     # For each read and write: whether it varies with the level, and with the column.
     varies: tuple[tuple[bool, bool], ...]
 
@@ -67,15 +68,30 @@ def traced(wiring: Wiring, values: Sequence[Any]) -> tuple[Plan, Trace]:
         flags |= {shift + k: x for k, x in raised.bits.items() if states or heeded >> k & 1}
         shift += FLAG_BITS * shape.flags
         known += map(rounded, made + [made[k] for k in shape.traced])
-    stores = tuple(
-        (row.op.detail, trace.place(known[k]))
-        for row, k in zip(written, wiring.writes, strict=True)
-        if trace.place(known[k]) != row.place
-    )
     bits = tuple((bit, trace.place(x)) for bit, x in flags.items() if isinstance(x, Lanes) or x)
+    places = [trace.place(known[k]) for k in wiring.writes]
+    # A fold's spare state is kept only if the rest depends on it.
+    live = {
+        row.place for row, k in zip(written, wiring.writes, strict=True) if k not in wiring.spare
+    }
+    while True:
+        kept = [(row, p) for row, p in zip(written, places, strict=True) if row.place in live]
+        if (used := needed(trace.ops, [place for _, place in (*kept, *bits)])) <= live:
+            break
+        live |= used
+    stores = tuple((row.op.detail, place) for row, place in kept if place != row.place)
     fold = FOLDS.get(wiring.calls[0][0])
     is_downward = fold is not None and fold.downward
     return Plan(tuple(trace.ops), stores, bits, tuple(rows), fold is not None, is_downward), trace
+
+
+def needed(ops: Sequence[Op], results: Iterable[int]) -> set[int]:
+    """The places of all that some results rest on."""
+    found = set(results)
+    for place in reversed(range(len(ops))):
+        if place in found:
+            found.update(ops[place].arguments)
+    return found
 
 
 def _flattened(value: Any) -> Iterator[Any]:

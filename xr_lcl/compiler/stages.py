@@ -10,12 +10,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .plan import Plan
+from .plan import Plan, needed
 from .tracing import SEVERAL, Op
 
 LEAVES = ("constant", "literal", "row")  # each stage loads these for itself
 MOST_CONSTANTS = 10  # that a stage can keep in AVX2's 16 registers
-_USUAL = 15  # operations in a stage; 10 to 20 do about as well
+_USUAL = 13  # operations in a stage; 10 to 20 do about as well
 
 
 class Stage(NamedTuple):
@@ -29,7 +29,8 @@ class Stage(NamedTuple):
 def cut(plan: Plan) -> tuple[list[Stage], int]:
     """The stages, and the number of slots that they need."""
     ops, stores, flags = plan.ops, plan.stores, plan.flags
-    order = _needed(ops, [place for _, place in (*stores, *flags)])
+    used = needed(ops, (place for _, place in (*stores, *flags)))
+    order = [place for place in sorted(used) if ops[place].name not in LEAVES]
     ends = _ends(ops, order)
     stages = [Stage(order[a:b], {}, {}, [], []) for a, b in itertools.pairwise([0, *ends])]
     made = {place: k for k, stage in enumerate(stages) for place in stage.places}
@@ -42,14 +43,6 @@ def cut(plan: Plan) -> tuple[list[Stage], int]:
         stages[k].flags.append((bit, place))
         uses.append((place, k))
     return stages, _give_slots(stages, [(p, k) for p, k in uses if made.get(p, k) < k])
-
-
-def _needed(ops: Sequence[Op], results: list[int]) -> list[int]:
-    needed = set(results)
-    for place in reversed(range(len(ops))):
-        if place in needed:
-            needed.update(ops[place].arguments)
-    return [place for place in sorted(needed) if ops[place].name not in LEAVES]
 
 
 def _ends(ops: Sequence[Op], order: list[int]) -> list[int]:

@@ -42,7 +42,8 @@ def compiled(step: Step, varies: tuple[tuple[bool, bool], ...], values: Sequence
         )
         for o in step.operations
     )
-    wiring = (len(step.reads), calls, tuple(local[slot] for slot in step.writes), varies)
+    writes, spare = (tuple(local[slot] for slot in slots) for slots in (step.writes, step.spare))
+    wiring = (len(step.reads), calls, writes, spare, varies)
     key = wiring, tuple(map(_identity, values))
     with _lock:
         if key not in _kernels:

@@ -73,7 +73,8 @@ class Call(Node):
 
     def results(self) -> tuple[Node, ...]:
         """All the results of the same call."""
-        return tuple(dataclasses.replace(self, index=k) for k in range(form(self.formula).results))
+        count = form(self.formula).results
+        return tuple(Call(self.formula, self.arguments, self.watch, k) for k in range(count))
 
 
 class Counter(Node):

@@ -25,7 +25,7 @@ def usual_air(p: float, lowest_p: float, usual: float) -> tuple[float, float, fl
     # Old sondes report far too much vapour in the stratosphere, but never this much.
     aloft = is_not(is_low) & (p < _STRATOSPHERE) & (p > 20.0)
     most, usual = where(aloft, 0.03 * p, NAN), where(aloft, usual * at_least(p, 250.0), NAN)
-    return where(p > 1000.0, 170.0, NAN), warmest, most, usual
+    return where(is_low | (p > 1000.0), 170.0, NAN), warmest, most, usual
 
 
 @formula

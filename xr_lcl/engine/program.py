@@ -56,6 +56,7 @@ class Step(NamedTuple):
     operations: tuple[Operation, ...]
     reads: tuple[int, ...]
     writes: tuple[int, ...]
+    spare: tuple[int, ...] = ()  # those of the writes that no later step reads
 
 
 @dataclasses.dataclass
@@ -156,7 +157,10 @@ def _steps(groups: list[list[Operation]], outputs: list[int]) -> list[Step]:
         passed = [s for o in group for s in o.arguments[form(o.formula).state_size :]]
         reads = dict.fromkeys(slot for slot in passed if slot not in made)
         writes = [slot for slot in made if slot in wanted] if group[0].is_pointwise else made
-        steps.append(Step(tuple(group), tuple(reads), tuple(writes or made[-1:])))
+        writes = writes or made[-1:]  # a step's kind of Row is that of its writes
+        is_nested = (fold := FOLDS.get(group[0].formula)) and fold.inner
+        spare = () if is_nested else tuple(slot for slot in writes if slot not in wanted)
+        steps.append(Step(tuple(group), tuple(reads), tuple(writes), spare))
         wanted.update(slot for o in group for slot in o.arguments if slot not in made)
     return steps[::-1]
 

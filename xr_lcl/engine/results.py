@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..inputs.choice.align import Frame, align
 from ..inputs.choice.columns import Vertical
 from ..inputs.choice.sources import Source
+from ..inputs.variables import is_chunked
 from .blocks import Array, run
 from .checks import warn
 from .nodes import Node, sources_of
@@ -21,7 +22,7 @@ from .program import Program, Row, assemble
 
 Attribute = str | range | Array
 
-_WORTH_COMPILING = 400_000  # values in the whole call; NumPy does fewer before a loop is loaded
+_WORTH_COMPILING = 120_000  # values in the whole call; NumPy does fewer before a loop is loaded
 _FEW_LEVELS = 150
 
 
@@ -73,7 +74,7 @@ def evaluate(results: Mapping[str, Result], frame: Frame) -> dict[str, xr.Variab
         is_compiled=math.prod(frame.sizes.values()) * repeats >= _WORTH_COMPILING,
     )
     arrays: Any  # a list of NumPy's or dask's
-    if any(variable.chunks is not None for variable in variables):
+    if any(map(is_chunked, variables)):
         from .lazy import run_lazily  # dask.array is slow to import
 
         arrays = run_lazily(program, variables, frame.sizes, vertical, frame.added)

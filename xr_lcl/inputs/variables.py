@@ -104,6 +104,8 @@ def magnitude(variable: xr.Variable) -> xr.Variable:
 def valid_range(variable: xr.Variable) -> tuple[float, float] | None:
     """The least and most values that the file declares valid, as `magnitude` gives values."""
     attrs, stored = variable.attrs, {**variable.encoding, **variable.attrs}
+    if attrs.keys().isdisjoint(("valid_range", "valid_min", "valid_max")):
+        return None
     ends = np.ravel(attrs.get("valid_range", []))
     if ends.size != 2:
         ends = [attrs.get("valid_min"), attrs.get("valid_max")]  # type: ignore[assignment]
@@ -140,11 +142,16 @@ def combine(function: Callable[..., Any], *parts: xr.Variable | float) -> xr.Var
     return xr.apply_ufunc(function, *parts, dask="allowed", keep_attrs=False)
 
 
+def is_chunked(variable: xr.Variable) -> bool:
+    # xarray's own test takes as long as 10,000 points do.
+    return not isinstance(variable._data, np.ndarray) and variable.chunks is not None
+
+
 def in_memory(variable: xr.Variable) -> bool:
-    return variable.chunks is None and (variable._in_memory or quantity_of(variable) is not None)
+    return not is_chunked(variable) and (variable._in_memory or quantity_of(variable) is not None)
 
 
 def peek(variable: xr.Variable) -> NDArray[np.floating] | None:
     """The values of a small coordinate, or None if dask would have to compute them."""
     variable = magnitude(variable)
-    return None if variable.chunks is not None else variable[...].values
+    return None if is_chunked(variable) else variable[...].values

@@ -18,6 +18,7 @@ Step = Callable[[Lifted, float, Around, float, Process, Constants], tuple[Lifted
 
 LONGEST_STEP = 0.125  # in ln p; it leaves about 0.003 K
 _ROUNDING = 1e-3  # J/kg; a parcel that only touches the environment's curve has no buoyant layer
+_NOISE = 1e-9  # J/kg; a parcel starts as dense as its surroundings, but for rounding
 DEEP_ENOUGH = float(log(0.6)) + 1e-7  # of the starting pressure, to call a column stable
 # A parcel this much too cold, in air this thin, cannot become buoyant again.
 _HOPELESS, THIN = -20.0, float(log(0.3))
@@ -145,7 +146,8 @@ def buoyant_energy(step: Step, *, in_part: bool) -> Formula:
         up, down = where(is_buoyant, atm.Rd * h * up, 0.0), where(h > 0.0, atm.Rd * h * down, 0.0)
         is_new = is_buoyant & (e.area == 0.0)
         base = where(is_new, where(b0 > 0.0, x, x - t * h), e.base)
-        below_base = where(is_new, e.negative + where(b0 > 0.0, 0.0, down), e.below_base)
+        cap = e.negative + where(b0 > 0.0, 0.0, down)
+        below_base = where(is_new, where(cap > _NOISE, cap, 0.0), e.below_base)
         area = e.area + up
         is_best = is_buoyant & (area >= e.cape) & (area > _ROUNDING)
         goes_on = (b1 > 0.0) | ((joins > 0.0) & (area > _ROUNDING))
