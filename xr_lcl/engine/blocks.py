@@ -13,7 +13,8 @@ import numpy as np
 from .checks import Findings
 from .loops import LANES
 from .program import Program, Row
-from .workspace import Array, Index, Workspace, is_ready
+from .rows import Array, Index, is_ready
+from .workspace import Workspace
 
 # Values in a block. Fewer spend the time in Python; more fall out of the L2 cache between loops,
 # which a program of one loop need not mind.

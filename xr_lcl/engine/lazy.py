@@ -14,7 +14,7 @@ from dask.base import tokenize
 from .blocks import run
 from .checks import warn_from_task
 from .program import Program
-from .workspace import Array
+from .rows import Array
 
 Chunks = dict[Hashable, tuple[int, ...]]
 

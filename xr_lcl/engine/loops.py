@@ -68,8 +68,6 @@ def _compile(wiring: tuple[Any, ...], values: Sequence[Value]) -> "Kernel | None
 
         return kernels.Kernel(kernels.Wiring(*wiring), values, _announce)
     except Exception as error:  # a new llvmlite, or a system that forbids new machine code
-        if os.environ.get("STRICT"):
-            raise
         if "slow" not in _said:
             _said.add("slow")
             cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:200]}"

@@ -15,10 +15,11 @@ from ..inputs.choice.align import Frame, align
 from ..inputs.choice.columns import Vertical
 from ..inputs.choice.sources import Source
 from ..inputs.variables import is_chunked
-from .blocks import Array, run
+from .blocks import run
 from .checks import warn
 from .nodes import Node, sources_of
 from .program import Program, Row, assemble
+from .rows import Array
 
 Attribute = str | range | Array
 
