@@ -58,7 +58,8 @@ def fields():
                 result, summary = call(ds, name), inspect.getdoc(field.recipe).splitlines()[0]
                 if isinstance(result, xr.Dataset):
                     summary += f" A Dataset of {', '.join(f'`{key}`' for key in result)}."
-                standard_name = result.attrs.get("standard_name", "") * (module != "sensitivity")
+                is_own = not {"array", "field"} & {p.name for p in field.parameters}
+                standard_name = result.attrs.get("standard_name", "") * is_own
                 yield f"| {_signature(name)} | {summary} | {standard_name} |"
         yield ""
     yield from _options()

@@ -94,3 +94,8 @@ def test_skew_t_in_panels_fits_and_says_what_it_shows():
         shown = axes.transData.transform(points[points[:, 1] > axes.get_ylim()[1]])
         assert axes.bbox.count_contains(shown) == len(shown)
     plt.close("all")
+
+
+def test_the_level_of_at_is_shown():
+    air = xr_lcl.sample("levels").moist
+    assert "850 hPa" in repr(air.at("850 hPa")) and "at()" not in repr(air)

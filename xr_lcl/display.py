@@ -6,6 +6,7 @@ from html import escape
 
 from .air.declare import FIELDS, derivable
 from .air.level_air import air_of
+from .air.plan import shown
 from .errors import InputError
 from .inputs.advice.explain import explained
 from .inputs.choice.choose import Choice
@@ -64,6 +65,8 @@ def _section(title: str, request: Request, may_read: bool) -> _Section:
             section.rows.append(
                 ("vertical", str(inputs.vertical), "", "the dimension of the levels")
             )
+        if request.level is not None:
+            section.rows.append(("level", shown(request.level), "", "interpolated by at()"))
         if inputs.atmosphere != EARTH:
             section.rows.append(("atmosphere", "not EARTH", "", "given"))
     except InputError:

@@ -90,13 +90,8 @@ def _block_size(program: Program, width: int) -> int:
         isinstance(row := program.slots[k], Row) and (width == 1 or row[1:] == (True, True))
         for k in rows
     )
-    most = (
-        _BLOCK_OF_COLUMNS
-        if width > 1
-        else _BLOCK_OF_ONE_LOOP
-        if len(program.steps) == 1
-        else _BLOCK
-    )
+    at_points = _BLOCK_OF_ONE_LOOP if len(program.steps) == 1 else _BLOCK
+    most = _BLOCK_OF_COLUMNS if width > 1 else at_points
     size = min(most, _WORKSPACE // (8 * max(wide, 1))) // width
     if not program.is_compiled:
         return max(size, _LEAST_FOR_NUMPY)

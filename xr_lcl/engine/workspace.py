@@ -18,6 +18,7 @@ from .program import Operation, Program, Row, Step, Value
 from .reading import OUT_OF_RANGE
 from .rows import Array, Index, Rows
 
+Fetch = Callable[[list[Value]], tuple[Value, ...]]  # picks a loop's reads and writes
 Task = Callable[[int], None]  # a step, for a block of this many columns
 
 
@@ -88,7 +89,7 @@ class Workspace:
 
         return at_points
 
-    def _fold(self, operation: Operation, loop: Loop, fetch: Any, count: int) -> None:
+    def _fold(self, operation: Operation, loop: Loop, fetch: Fetch, count: int) -> None:
         values, size = self._values, form(operation.formula).state_size
         for start, state in zip(operation.arguments[:size], operation.results, strict=False):
             first = values[start]

@@ -165,8 +165,7 @@ def _warn_if_cut_short(
     column.levels.warn_if(
         column.bind(plausibility.ends_moist, water, T, last, top, ground - first),
         "The humidity of some columns ends in air warmer than 253 K, or starts above the ground, "
-        "so "
-        "their precipitable water is too low. Supply more levels, or give bottom and top.",
+        "so their precipitable water is too low. Supply more levels, or give bottom and top.",
     )
 
 

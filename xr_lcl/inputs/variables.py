@@ -46,13 +46,9 @@ def attribute(variable: xr.Variable | xr.Dataset, key: str) -> str:
         value = _respelled(variable, key)
     if isinstance(value, np.ndarray | list | tuple):
         return " ".join(map(str, np.ravel(value)[:8]))
-    return (
-        ""
-        if value is None
-        else value.decode(errors="replace")
-        if isinstance(value, bytes)
-        else str(value)
-    )
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return "" if value is None else str(value)
 
 
 def quantity_of(variable: xr.Variable) -> Any:

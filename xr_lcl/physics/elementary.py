@@ -72,7 +72,7 @@ def entry(k: object, table: NDArray[np.float64], offset: int = 0) -> float:
     return cast(float, table.ravel()[np.asarray(k).astype(np.intp) + offset])
 
 
-Pass = Callable[..., tuple[Any, ...]]  # takes a state; gives whether to go on, and the next state
+Pass = Callable[..., tuple[float, ...]]  # takes a state; gives whether to go on, and the next state
 
 
 @functools.singledispatch
@@ -86,7 +86,9 @@ def iterate(is_moving: Any, step: Pass, *state: float) -> tuple[float, ...]:
     return tuple(where(is_moving, NAN, part) for part in parts)
 
 
-def advance(is_moving: bool, step: Pass, *state: float) -> tuple[Any, ...]:
+def advance(is_moving: bool, step: Pass, *state: float) -> tuple[float, ...]:
     """One pass of `iterate`. A point that has stopped keeps its state, whatever others do."""
     goes_on, *new = step(*state)
-    return is_moving & goes_on, *(where(is_moving, *pair) for pair in zip(new, state, strict=True))
+    return cast(bool, goes_on) & is_moving, *(
+        where(is_moving, *pair) for pair in zip(new, state, strict=True)
+    )
