@@ -202,6 +202,7 @@ def _plain_warnings() -> Iterator[None]:
         # Other libraries' warnings are about calls that the user did not make.
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", SuspectDataWarning)
+        warnings.filterwarnings("default", "xr_lcl cannot compile")
         warnings.showwarning = show
         # A file that could not be written fails again as it is collected, with a traceback.
         hook, sys.unraisablehook = sys.unraisablehook, lambda _: None

@@ -186,3 +186,12 @@ def test_a_formula_redefined_under_its_old_name():
         return 4.0 * T
 
     close((lazily(edited) - old).compute(), 2 * ds.t2m, 0)
+
+
+def test_the_command_line_says_that_it_cannot_compile(run, tmp_path):
+    source, target = tmp_path / "in.nc", tmp_path / "out.nc"
+    xr_lcl.sample().to_netcdf(source)
+    arguments = ["derive", str(source), "-o", str(target), "--fields", "lcl"]
+    code = f"from xr_lcl import cli; sys.argv[1:] = {arguments!r}; cli.main()"
+    done = run(code, "import sys; sys.modules['llvmlite'] = None")
+    assert done.stderr.count("come slowly") == 1 and target.exists()

@@ -152,7 +152,9 @@ def test_real_files_hold_what_cfgrib_finds(name, file):
     with path(file).open("rb") as stream:
         count = eccodes.codes_count_in_file(stream)
     assert sum(int(v.notnull().any(v.dims[-2:]).sum()) for v in ours.values()) == count
+    # pandas 2 takes times that are counted in different units for different ones.
+    t = ours.t.assign_coords({k: ours[k].astype(theirs[k].dtype) for k in ours.t.indexes})
     xr.testing.assert_equal(
-        ours.t.reset_coords(drop=True), theirs.t.reset_coords(drop=True).sel(ours.t.indexes)
+        t.reset_coords(drop=True), theirs.t.reset_coords(drop=True).sel(t.indexes)
     )
     close(ours.moist.cape(), theirs.moist.cape(), 1e-3)

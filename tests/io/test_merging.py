@@ -115,7 +115,7 @@ def test_members_that_only_an_attribute_tells_apart(key):
 
 def test_stations_a_file_each():
     one, other = air(station="A", lat=40.0), air(station="B", lat=50.0)
-    ds = open_dataset(saved(one, other.assign(t2m=other.t2m + 1)))
+    ds = open_dataset(saved(one, other.assign(t2m=other.t2m.copy(data=other.t2m.values + 1))))
     close(ds.t2m.sel(station="B"), 296, 0)
     assert ds.lat.values.tolist() == [40, 50] and ds.t2m.ndim == 3
 

@@ -117,9 +117,7 @@ def _on_shared_levels(parts: list[xr.DataArray]) -> list[xr.DataArray]:
         if len({part.sizes[dim] for part in parts if dim in part.dims}) == 1:
             continue
         indexes = [
-            part.indexes[dim]
-            for part in parts
-            if dim in part.dims and isinstance(part.xindexes.get(dim), xr.indexes.PandasIndex)
+            part[dim].to_index() for part in parts if dim in part.dims and dim in part.xindexes
         ]
         fewest = min(indexes, key=len, default=None)
         if fewest is not None and any(len(index) > len(fewest) for index in indexes):

@@ -56,7 +56,8 @@ def find_times(frame: pd.DataFrame) -> tuple[Times | None, list[str]]:
         and not clocks
     ):
         numbers = frame[list(parts.values())].set_axis(list(parts), axis=1)
-        if "hour" not in parts or numbers["hour"].max() <= 24:
+        is_calendar = (numbers.abs() < 10_000).all(axis=None)
+        if is_calendar and ("hour" not in parts or numbers["hour"].max() <= 24):
             return _whole(pd.to_datetime(numbers, errors="coerce"), [])
     return None, []
 
