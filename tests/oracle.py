@@ -100,14 +100,14 @@ def _boiling(p, ice):
     return float(dewpoint(p * (1 - 1e-9), ice))
 
 
+def bulb_balance(Tw, T, p, e, ice):
+    r = r_from_e(e, p)
+    return (CPD + r * CPV) * (T - Tw) - latent(Tw, ice) * (r_from_e(es(Tw, ice), p) - r)
+
+
 @np.vectorize
 def wet_bulb(T, p, e, ice=False):
-    r = r_from_e(e, p)
-
-    def balance(Tw):
-        return (CPD + r * CPV) * (T - Tw) - latent(Tw, ice) * (r_from_e(es(Tw, ice), p) - r)
-
-    return root(balance, 80, min(T + 30, _boiling(p, ice)))
+    return root(lambda Tw: bulb_balance(Tw, T, p, e, ice), 80, min(T + 30, _boiling(p, ice)))
 
 
 def slope(T, p):

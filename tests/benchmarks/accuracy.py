@@ -1,9 +1,20 @@
 """The largest error of each solver over its whole range, against scipy's answers."""
 
+from unittest import mock
+
 import numpy as np
+
+from xr_lcl.engine import results
 
 from .. import oracle
 from ..helpers import air, random_air
+
+
+def _bulb(T, p, e, ice=False):
+    """With a Newton step in extended precision, since scipy's root errs by more than ours."""
+    Tw, *state = (np.longdouble(x) for x in (oracle.wet_bulb(T, p, e, ice), T, p, e))
+    here, near = (oracle.bulb_balance(x, *state, ice) for x in (Tw, Tw + 1e-7))
+    return Tw - here * 1e-7 / (near - here)
 
 
 def table():
@@ -23,8 +34,8 @@ def table():
         ),
         ("`lfl`", "m", cold, lambda a: a.lfl(clip=False), oracle.lfl),
         ("`dewpoint`", "K", every, lambda a: a.dewpoint(), lambda T, p, e: oracle.dewpoint(e)),
-        ("`wet_bulb`", "K", every, lambda a: a.wet_bulb(), oracle.wet_bulb),
-        ("`ice_bulb`", "K", every, lambda a: a.ice_bulb(), lambda *x: oracle.wet_bulb(*x, True)),
+        ("`wet_bulb`", "K", every, lambda a: a.wet_bulb(), _bulb),
+        ("`ice_bulb`", "K", every, lambda a: a.ice_bulb(), lambda *x: _bulb(*x, True)),
         (
             '`wet_bulb(method="pseudo")`',
             "K",
@@ -45,5 +56,8 @@ def table():
     yield "|---|--:|"
     for name, unit, chosen, ours, truth in rows:
         state = T[chosen], p[chosen], e[chosen]
-        found = ours(air(T=state[0], p=state[1], e=state[2])).values
-        yield f"| {name} | {np.abs(found - truth(*state)).max():.1g} {unit} |"
+        found = []
+        for least in (0, np.inf):  # compiled, and in NumPy
+            with mock.patch.object(results, "_WORTH_COMPILING", least):
+                found.append(ours(air(T=state[0], p=state[1], e=state[2])).values)
+        yield f"| {name} | {float(np.abs(np.array(found) - truth(*state)).max()):.1g} {unit} |"

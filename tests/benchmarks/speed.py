@@ -60,7 +60,7 @@ def surface_air(count=POINTS, dtype="float64"):
 
 
 def columns(count, levels=37):
-    """Columns of the sample, each a little different, on levels from 1000 to 70 hPa."""
+    """Columns of the sample in random order, on levels from 1000 to 70 hPa."""
     fine = xr_lcl.sample("levels")[["t", "q", "z"]].astype(float)
     fine = fine.interp(pressure_level=np.linspace(1000, 70, levels))
     flat = fine.stack(point=["time", "latitude", "longitude"], create_index=False)
