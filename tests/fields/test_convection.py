@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from xr_lcl import InputError, SuspectDataWarning
+from xr_lcl import Atmosphere, InputError, SuspectDataWarning
 
 from .. import oracle
 from ..ascents import CMIP_LEVELS, Ascents
@@ -194,6 +194,25 @@ def test_inflow_layer_of_coarse_and_capped_columns():
     assert 0.3 < is_in.any(axis=0).mean() < 0.9 and (base > 0).sum() > 20
     close(found.inflow_base_pressure, p[base, 0] * exists, 0)
     close(found.inflow_top_pressure, p[top, 0] * exists, 0)
+
+
+@pytest.mark.parametrize(("levels", "noise"), [(12, 0.3), (30, 0.1), (30, 1.5)])
+@pytest.mark.filterwarnings("ignore::xr_lcl.SuspectDataWarning")
+def test_inflow_layer_is_the_same_without_short_cuts(levels, noise):
+    """They are made for Earth alone, and gravity has no part in CAPE."""
+    random, count = np.random.default_rng(0), 1500
+    p = np.linspace(1e5, 7e3, levels)[:, None]
+    T = random.uniform(275, 315, count) * (p / 1e5) ** random.uniform(0.15, 0.25, count)
+    waves = np.sin(np.log(p) * random.uniform(2, 14, count) + random.uniform(0, 7, count))
+    T = np.maximum(T, 205) + noise * (random.normal(size=T.shape) + 2 * waves)
+    e = oracle.es(T) * random.uniform(0.2, 1, T.shape) * np.where(p > 2e4, 1, 0.01)
+    air = column(p[:, 0], T, oracle.q_from_e(e, p)).moist
+    found, whole = (
+        each.effective_inflow_layer()[["inflow_base_pressure", "inflow_top_pressure"]]
+        for each in (air, air.using(atmosphere=Atmosphere(g=9.8)))
+    )
+    assert 0.3 < whole.inflow_top_pressure.notnull().mean() < 0.99
+    xr.testing.assert_equal(found, whole)
 
 
 @pytest.mark.parametrize("top", [700, 600, 500, 400, 300])

@@ -28,6 +28,7 @@ from ..physics import convection as physics
 from ..physics import humidity, inflow
 from ..physics.atmosphere import is_earth
 from ..physics.elementary import INF
+from ..physics.outlook import outlook
 from .cloud_levels import LCL_STANDARD_NAME
 
 Layers = Literal["largest", "all"]
@@ -238,22 +239,20 @@ def effective_inflow_layer(air: Air) -> dict[str, Result]:
     NaN where there is none.
     """
     column = Column(air)
-    hope = column.fold(inflow.hope, slack=5.0 if is_earth(air.atmosphere) else INF)
+    above = column.fold(outlook, q=column.q_everywhere, on_earth=float(is_earth(air.atmosphere)))
     layer = column.fold(
         inflow.inflow,
         q=column.q_everywhere,
         q_given=column.q,
-        could_rise=hope.trace("could_rise"),
-        T_hopeless=hope.trace("T_hopeless"),
-        p_highest=hope.last("p_highest"),
-        log_p_top=hope.last("log_p_top"),
+        **{name: above.trace(name) for name in ("could_rise", "ample", "hopeless")},
+        **{name: above.last(name) for name in ("p_highest", "log_p_top")},
     )
     air.warn_if(
         air.bind(inflow.is_unsure, layer.last("p_base"), layer.last("doubt")),
         "Some columns end while a parcel may yet reach a CAPE of 100 J/kg, so their inflow layer "
         "may be too shallow, or missing. Supply higher levels, or mask those columns.",
     )
-    column.taking_dry_air(hope.last("p_highest"))
+    column.taking_dry_air(above.last("p_highest"))
     results: dict[str, Result] = {}
     for side in ("base", "top"):
         p, what = layer.last(f"p_{side}"), f"{side} of the effective inflow layer"

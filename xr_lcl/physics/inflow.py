@@ -6,45 +6,14 @@ from .ascent import Lifted, Process
 from .atmosphere import Constants
 from .cloud_levels import cooling_to_saturation, level_pressure
 from .convection import LONGEST_STEP, THIN, Beside, Energy, Part, energy_by_simple_step
-from .elementary import INF, NAN, at_least, at_most, is_not, log, where
-from .humidity import at_most_saturated, mixing_ratio, mixing_ratio_at, vapor_pressure
+from .elementary import INF, NAN, at_least, is_not, log, where
+from .humidity import at_most_saturated, vapor_pressure
 from .marks import ACTIVE, Level, fold, formula
-from .saturation import latent_heat, log_or_dry, log_saturation
+from .outlook import MOST_IN_DIPS
+from .saturation import log_or_dry, log_saturation
 
 _LEAST_CAPE, _MOST_CIN = 100.0, 250.0
-_LEAST_SLACK = 4e-4  # as a mixing ratio; it comes to half a kelvin
-_WARMING = 14.0  # ln(Te / T) with its slack is less than this times e / p
 _PSEUDO = Process(0.0, 0.0, LONGEST_STEP)
-
-
-class Hope(NamedTuple):
-    could_rise: float = 0.0  # 1 or 0
-    T_hopeless: float = NAN  # dry air here that is colder than this can never become buoyant
-    p_highest: float = NAN  # of the highest level whose parcel could
-    easiest: float = INF  # the least rough ln θE of saturated air above
-    log_p_top: float = NAN
-
-
-@fold("could_rise", "T_hopeless", downward=True)
-def hope(s: Hope, p: Level, log_p: Level, T: Level, q: Level, slack: float, atm: Constants) -> Hope:
-    """Whether a level's parcel could ever be buoyant: its θE must top the saturated θE above it.
-
-    Both are rough. On Earth, a `slack` of 5 covers that and the lightness of vapour.
-    """
-    r, rs = mixing_ratio(q), mixing_ratio_at(log_saturation(T, atm.liquid), p, atm)
-    x = atm.liquid.Ttrip / T
-    log_theta = -(log(x) + atm.Rd / atm.cpd * log_p)  # but for a constant
-    latent = latent_heat(T, atm.liquid) * x * (1.0 / (atm.cpd * atm.liquid.Ttrip))
-    most = log_theta + latent * r + slack * (r + _LEAST_SLACK + where(rs == rs, 0.005 * rs, r))
-    could = (most > s.easiest) & (T == T)
-    easiest = at_most(s.easiest, log_theta + latent * rs)
-    return Hope(
-        where(could, 1.0, 0.0),
-        T * at_least(1.0 + easiest - log_theta - slack * _LEAST_SLACK, 0.0),  # 1 + x ≤ exp x
-        where(could & (s.p_highest != s.p_highest), p, s.p_highest),
-        easiest,
-        where((T == T) & (s.log_p_top != s.log_p_top), log_p, s.log_p_top),
-    )
 
 
 class Inflow(NamedTuple):
@@ -91,24 +60,25 @@ def _judged(i: Inflow, e: Energy) -> Inflow:
 @fold()
 def _ascend(
     s: Lifted, b: Beside, e: Energy, i: Inflow, p: Level, log_p: Level, T: Level, q: Level,
-    q_given: Level, could_rise: Level, T_hopeless: Level, p_highest: float, log_p_top: float,
-    atm: Constants,
+    q_given: Level, could_rise: Level, ample: Level, hopeless: Level, p_highest: float,
+    log_p_top: float, atm: Constants,
 ) -> tuple[Lifted, Beside, Energy, Inflow, int]:  # fmt: skip
     s, b, new, _, flags = energy_by_simple_step(  # type: ignore[misc]
         s, b, e, Part(), log_p, T, q, i.log_p_lifted, INF, -INF, 0.0, 0.0, 0.0, _PSEUDO, atm
     )
-    is_spent = (s.log_p_now == log_p) & (s.T_now < T_hopeless * (1.0 - _WARMING * s.water))
-    is_spent = is_spent & (log_p <= s.log_p_cloud) & is_not(_is_shallow(i.log_p_lifted, log_p_top))
+    is_spent = (new.buoyancy < hopeless) & is_not(_is_shallow(i.log_p_lifted, log_p_top))
+    is_safe = _passes(new) & (new.buoyancy > ample) & (new.negative <= _MOST_CIN - MOST_IN_DIPS)
+    is_settled = (s.log_p_now == log_p) & (log_p <= s.log_p_cloud) & (is_spent | is_safe)
     # The LFC and the EL are not needed.
-    e = new._replace(buoyancy=where(is_spent, NAN, new.buoyancy), base=e.base, lfc=e.lfc, el=e.el)
-    return s, b, e, i, flags * (_may_pass(e) & is_not(is_spent))
+    e = new._replace(buoyancy=where(is_settled, NAN, new.buoyancy), base=e.base, lfc=e.lfc, el=e.el)
+    return s, b, e, i, flags * (_may_pass(e) & is_not(is_settled))
 
 
 @fold(inner=_ascend)
 def inflow(
     s: Lifted, b: Beside, e: Energy, i: Inflow, p: Level, log_p: Level, T: Level, q: Level,
-    q_given: Level, could_rise: Level, T_hopeless: Level, p_highest: float, log_p_top: float,
-    atm: Constants,
+    q_given: Level, could_rise: Level, ample: Level, hopeless: Level, p_highest: float,
+    log_p_top: float, atm: Constants,
 ) -> tuple[Lifted, Beside, Energy, Inflow, int]:  # fmt: skip
     """Count the last level's parcel, and start this level's. `q` has no gaps."""
     i = _judged(i, e)
