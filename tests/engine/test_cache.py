@@ -51,7 +51,7 @@ def test_reused_until_a_formula_a_constant_or_the_compiler_changes(run, tmp_path
     close(run()[0], 2 * oracle.RD - RM, 1e-9)
     edit(tmp_path / "xr_lcl/physics/atmosphere.py", "287.04", "461.00")
     close(run()[0], 461, 1e-9)
-    edit(tmp_path / "xr_lcl/compiler/tiles.py", "TILE = 32", "TILE = 16")
+    edit(tmp_path / "xr_lcl/compiler/tiles.py", "_TILE = 1024", "_TILE = 512")
     assert run() == (pytest.approx(461), True)
 
 

@@ -33,8 +33,9 @@ _loaded: dict[Plan, tuple[machine.Sweep, int]] = {}
 
 def source(plan: Plan) -> tuple[str, int]:
     """The loop as LLVM, and the bytes of scratch memory that it needs."""
-    bits, (cut, slots) = machine.target().vector_bits, stages.cut(plan)
-    return sweep.module(plan, cut, bits), tiles.scratch_bytes(slots, bits)
+    registers = machine.target().registers
+    cut, slots = stages.cut(plan, registers)
+    return sweep.module(plan, cut, registers), tiles.scratch_bytes(slots)
 
 
 def _load(plan: Plan, on_miss: Callable[[], None]) -> tuple[machine.Sweep, int]:
@@ -55,7 +56,7 @@ class Kernel:
         if self.plan not in _loaded:
             _loaded[self.plan] = _load(self.plan, on_miss)
         self._sweep, self._scratch_bytes = _loaded[self.plan]
-        self._lanes = machine.target().vector_bits // self.plan.rows[-1].bits
+        self._lanes = machine.target().registers.bits // self.plan.rows[-1].bits
         spread = np.repeat(np.array(trace.constants), self._lanes)
         self._constants = _aligned(spread.size * trace.dtype.itemsize).view(trace.dtype)
         with np.errstate(over="ignore"):

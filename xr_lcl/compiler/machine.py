@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import llvmlite
 from llvmlite import binding
 
+from .stages import Registers
+
 Sweep = Callable[[int, int, int, Any], int]
 
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 3, ctypes.c_void_p)
@@ -22,9 +24,10 @@ class Target(NamedTuple):
     features: str
 
     @property
-    def vector_bits(self) -> int:
+    def registers(self) -> Registers:
         features = self.features.split(",")
-        return 512 if "+avx512f" in features else 256 if "+avx" in features else 128
+        bits = 512 if "+avx512f" in features else 256 if "+avx" in features else 128
+        return Registers(bits, 16 if bits < 512 and self.triple.startswith("x86") else 32)
 
 
 @functools.cache

@@ -14,8 +14,22 @@ from .plan import Plan, needed
 from .tracing import SEVERAL, Op
 
 LEAVES = ("constant", "literal", "row")  # each stage loads these for itself
-MOST_CONSTANTS = 10  # that a stage can keep in AVX2's 16 registers
-_USUAL = 13  # operations in a stage; 10 to 20 do about as well
+
+
+class Registers(NamedTuple):
+    """A processor's vector registers, and the stages that they suit, as found by trial."""
+
+    bits: int
+    number: int
+
+    @property
+    def for_constants(self) -> int:
+        return self.number - 6
+
+    @property
+    def usual_stage(self) -> int:
+        """In operations."""
+        return self.number // 2 + 5
 
 
 class Stage(NamedTuple):
@@ -26,12 +40,12 @@ class Stage(NamedTuple):
     flags: list[tuple[int, int]]  # a bit, and the place of its condition
 
 
-def cut(plan: Plan) -> tuple[list[Stage], int]:
+def cut(plan: Plan, registers: Registers) -> tuple[list[Stage], int]:
     """The stages, and the number of slots that they need."""
     ops, stores, flags = plan.ops, plan.stores, plan.flags
     used = needed(ops, (place for _, place in (*stores, *flags)))
     order = [place for place in sorted(used) if ops[place].name not in LEAVES]
-    ends = _ends(ops, order)
+    ends = _ends(ops, order, registers)
     stages = [Stage(order[a:b], {}, {}, [], []) for a, b in itertools.pairwise([0, *ends])]
     made = {place: k for k, stage in enumerate(stages) for place in stage.places}
     uses = [(place, made[user]) for user in order for place in ops[user].arguments]
@@ -45,25 +59,24 @@ def cut(plan: Plan) -> tuple[list[Stage], int]:
     return stages, _give_slots(stages, [(p, k) for p, k in uses if made.get(p, k) < k])
 
 
-def _ends(ops: Sequence[Op], order: list[int]) -> list[int]:
+def _ends(ops: Sequence[Op], order: list[int], registers: Registers) -> list[int]:
     """Where stages end, so that they are short and yet hand on few values: the cheapest way."""
     last = {place: k for k, user in enumerate(order) for place in ops[user].arguments}
+    usual = registers.usual_stage
     best = [(0.0, 0)]  # for each end: the cost so far, and the start of the last stage
     for end in range(1, len(order) + 1):
         options, saves = [], 0.0
         loads: set[int] = set()
         constants: set[int] = set()
-        for start in reversed(range(max(end - 3 * _USUAL, 0), end)):
+        for start in reversed(range(max(end - 3 * usual, 0), end)):
             op = ops[place := order[start]]
             if last.get(place, 0) >= end:
                 saves += math.inf if op.kind == SEVERAL else 1
             loads.discard(place)
             for k in op.arguments:
                 (constants if ops[k].name == "constant" else loads).add(k)
-            traffic = len(loads) + 2 * saves + 2 * max(len(constants) - MOST_CONSTANTS, 0)
-            options.append(
-                (best[start][0] + traffic + 3 + 6 * ((end - start) / _USUAL) ** 2, start)
-            )
+            traffic = len(loads) + 2 * saves + 2 * max(len(constants) - registers.for_constants, 0)
+            options.append((best[start][0] + traffic + 3 + 6 * ((end - start) / usual) ** 2, start))
         best.append(min(options))
     ends = [len(order)]
     while start := best[ends[-1]][1]:

@@ -11,31 +11,33 @@ from llvmlite import ir
 from ..physics.marks import ACTIVE, AGAIN, MOST_REPEATS
 from .control import LONG, Builder, Value
 from .plan import Plan
-from .stages import Stage
-from .tiles import TILE, Tile, Tiles
+from .stages import Registers, Stage
+from .tiles import Tile, Tiles
 
 _NO = ir.IntType(1)(0)
 
 
-def module(plan: Plan, stages: Sequence[Stage], vector_bits: int) -> str:
-    return str(_Sweep(plan, stages, vector_bits).module)
+def module(plan: Plan, stages: Sequence[Stage], registers: Registers) -> str:
+    return str(_Sweep(plan, stages, registers).module)
 
 
 class _Sweep:
-    def __init__(self, plan: Plan, stages: Sequence[Stage], vector_bits: int) -> None:
+    def __init__(self, plan: Plan, stages: Sequence[Stage], registers: Registers) -> None:
         self.plan, self.stages, self.module = plan, stages, ir.Module()
         kind = ir.FunctionType(LONG, [LONG, LONG, LONG, LONG.as_pointer().as_pointer()])
         function = ir.Function(self.module, kind, "sweep")
         function.attributes.add("nounwind")
         self.count, self.first, self.end, addresses = function.args
         self.b = Builder(function.append_basic_block())
-        self.tiles = Tiles(self.b, plan, vector_bits, self.count, addresses)
+        self.tiles = Tiles(self.b, plan, registers, self.count, addresses)
         self.v = self.tiles.vectors
         self.b.ret(self._up_columns() if plan.is_fold else self._at_points())
 
     def _vectors_from(self, start: Value) -> Value:
         left = self.b.udiv(self.b.sub(self.count, start), LONG(self.v.lanes))
-        return self.b.select(self.b.is_less(left, LONG(TILE)), left, LONG(TILE))
+        return self.b.select(
+            self.b.is_less(left, LONG(self.tiles.length)), left, LONG(self.tiles.length)
+        )
 
     def _ahead(self, k: int, coming: Tile) -> list[Value]:
         """Stage k's share of the rows of a coming tile. One stage alone would wait for memory."""
@@ -50,7 +52,7 @@ class _Sweep:
         return [self.tiles.row(n, coming) for n in mine]
 
     def _at_points(self) -> Value:
-        b, raised, width = self.b, self.b.variable(LONG(0)), TILE * self.v.lanes
+        b, raised, width = self.b, self.b.variable(LONG(0)), self.tiles.length * self.v.lanes
         last = b.sub(self.count, LONG(self.v.lanes))
         with (
             b.range(self.first, self.end) as level,
@@ -85,7 +87,7 @@ class _Sweep:
         def goes_on(step: Value, vectors: Value, *_: Value) -> Value:
             return b.and_(b.is_less(step, self.end), b.is_less(LONG(0), vectors))
 
-        with b.range(LONG(0), self.count, TILE * self.v.lanes) as start:
+        with b.range(LONG(0), self.count, self.tiles.length * self.v.lanes) as start:
             lists, vectors = self.tiles.lists(), self._vectors_from(start)
             with b.range(LONG(0), vectors) as k:
                 b.store(b.mul(k, LONG(self.v.lanes)), b.offset(lists[0], k))

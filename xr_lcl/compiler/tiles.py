@@ -8,10 +8,10 @@ from llvmlite import ir
 from .control import LONG, Builder, Value
 from .instructions import REALS, Vectors
 from .plan import Plan
-from .stages import LEAVES, MOST_CONSTANTS, Stage
+from .stages import LEAVES, Registers, Stage
 from .tracing import MASK
 
-TILE = 32  # vectors: enough to pay for starting a stage, and few enough for the first cache
+_TILE = 1024  # bytes of a row: enough to pay for starting a stage, and few for the first cache
 _LISTS = 2  # of a fold's vectors. Each has the room of a slot, ahead of the slots
 
 # Takes the values at one vector, its first column and the tallies so far; gives the new tallies.
@@ -25,28 +25,30 @@ class Tile(NamedTuple):
     listed: Value | None = None  # the columns at which they start in it, unless they are all
 
 
-def scratch_bytes(slots: int, vector_bits: int) -> int:
-    return (_LISTS + slots) * TILE * vector_bits // 8
+def scratch_bytes(slots: int) -> int:
+    return (_LISTS + slots) * _TILE
 
 
 class Tiles:
     """`addresses` are of the scratch memory, the constants, the rows and then the tables."""
 
     def __init__(
-        self, builder: Builder, plan: Plan, vector_bits: int, count: Value, addresses: Value
+        self, builder: Builder, plan: Plan, registers: Registers, count: Value, addresses: Value
     ) -> None:
         self._b, self._plan, self._count, self._addresses = builder, plan, count, addresses
-        self.vectors = Vectors(builder, plan.rows[-1].bits, vector_bits, self._table)
+        self.vectors = Vectors(builder, plan.rows[-1].bits, registers.bits, self._table)
+        self.length = 8 * _TILE // registers.bits  # of a tile, in vectors
+        self._most_constants = registers.for_constants
 
     def _address(self, k: int, kind: ir.Type) -> Value:
         return self._b.bitcast(self._b.load(self._b.offset(self._addresses, k)), kind.as_pointer())
 
     def lists(self) -> list[Value]:
-        return [self._b.offset(self._address(0, LONG), k * TILE) for k in range(_LISTS)]
+        return [self._b.offset(self._address(0, LONG), k * _TILE // 8) for k in range(_LISTS)]
 
     def _slot(self, k: int) -> Value:
-        v = self.vectors
-        return self._b.offset(self._address(0, v.real.element), (_LISTS + k) * TILE * v.lanes)
+        bits = self._plan.rows[-1].bits
+        return self._b.offset(self._address(0, REALS[bits]), 8 * scratch_bytes(k) // bits)
 
     def _table(self, k: int) -> Value:
         return self._address(2 + len(self._plan.rows) + k, REALS[64])
@@ -107,7 +109,7 @@ class Tiles:
                 held[place] = v.literal(k)
             elif name == "constant":
                 constants[place] = b.offset(self._address(1, v.real), k)
-                if len(held) < MOST_CONSTANTS:
+                if len(held) < self._most_constants:
                     held[place] = b.load(constants.pop(place))
             elif self._plan.rows[k].by_column:
                 rows[place] = self.row(k, tile)
