@@ -35,14 +35,12 @@ def _format(dtype: np.dtype[Any]) -> _Format:
     return _Format(info.nmant, info.maxexp - 1, exp, log)
 
 
-def _on_bits(name: str, x: Lanes, number: int) -> Lanes:
-    """An integer operation on the bits of a float."""
-    if name in ("shl", "lshr"):
-        return x.trace.add("shift", REAL, x, detail=(name, number))
-    kind = x.trace.dtype
-    return x.trace.add(
-        "bits", REAL, x, np.array(number, f"i{kind.itemsize}").view(kind), detail=name
-    )
+def _shifted(name: str, x: Lanes, places: int) -> Lanes:
+    return x.trace.add("shift", REAL, x, detail=(name, places))
+
+
+def _bitwise(name: str, x: Lanes, y: float) -> Lanes:
+    return x.trace.add("bits", REAL, x, y, detail=name)
 
 
 def _exp(trace: Trace, x: Any) -> Lanes:
@@ -54,28 +52,22 @@ def _exp(trace: Trace, x: Any) -> Lanes:
     rounder = 1.5 * 2.0**form.fraction_bits + form.bias
     rounded = x * (1 / _LN2) + rounder
     series = polynomial(x - (rounded - rounder) * _LN2, form.exp_series)
-    return series * _on_bits("shl", rounded, form.fraction_bits)
+    return series * _shifted("shl", rounded, form.fraction_bits)
 
 
 def _log(trace: Trace, x: Any) -> Any:
     """ln x = k ln 2 + 2 artanh((x - 2^k) / (x + 2^k)), where 2^k is the power nearest x."""
-    form = _format(trace.dtype)
-
-    def bits(number: float) -> int:
-        return int(trace.dtype.type(number).view(f"i{trace.dtype.itemsize}"))
-
-    power = _on_bits("and_", _on_bits("add", x, bits(1) - bits(0.5**0.5)), bits(INF))
+    # `physics.elementary.log` has put NaN in place of what is not positive. 0 is cheaper.
+    if x.op.name == "select":
+        given = x.operands[1]
+        x = given if x.place == trace.place(where(given > 0.0, given, NAN)) else x
+    form, x = _format(trace.dtype), at_least(x, 0.0)
+    power = _bitwise("and_", x * 2**0.5, INF)  # whose bits are those of the exponent
     s = (x - power) / (x + power)  # at 0 this is NaN
     # The rounding trick of exp, backwards: AVX2 cannot convert 64-bit integers.
     whole = 2.0**form.fraction_bits
-    k = _on_bits("or_", _on_bits("lshr", power, form.fraction_bits), bits(whole))
+    k = _bitwise("or_", _shifted("lshr", power, form.fraction_bits), whole)
     return (k - (whole + form.bias)) * _LN2 + s * polynomial(s * s, form.log_series)
-
-
-def _guarded_log(trace: Trace, x: Any) -> Any:
-    """`physics.elementary.log` has put NaN in place of what is not positive. 0 is cheaper."""
-    _, value, _ = x.operands
-    return _log(trace, at_least(value, 0.0))
 
 
 def _sin(trace: Trace, x: Any) -> Any:
@@ -83,4 +75,4 @@ def _sin(trace: Trace, x: Any) -> Any:
     return where(abs(x) < 3.2, x * polynomial(x * x, series), NAN)
 
 
-RULES.update({np.exp: _exp, np.log: _guarded_log, np.sin: _sin})
+RULES.update({np.exp: _exp, np.log: _log, np.sin: _sin})
