@@ -78,21 +78,22 @@ class Column(State):
 
     def profile(self, x: Node, at_screen: Operand = NAN) -> Node:
         """Values on the input's levels, in order, and less those under the ground."""
-        return self._above_ground(self._gather(x), at_screen)
+        return self._gather(self._above_ground(x, self.p_as_given, at_screen))
 
-    def _above_ground(self, x: Node, at_screen: Operand) -> Node:
+    def _above_ground(self, x: Node, p: Node, at_screen: Operand) -> Node:
         has_screen = masked(self.screen.T, self._ps) if self.screen else NAN
-        return self.call(ordering.above_ground, x, self._p, self._ps, at_screen, has_screen, LEVEL)
+        return self.call(ordering.above_ground, x, p, self._ps, at_screen, has_screen, LEVEL)
 
     # ---- Profiles
 
     @cached_property
     def p(self) -> Node:  # type: ignore[override]
-        return self._above_ground(self._p, self._ps) if self.screen else self._p
+        return self._above_ground(self._p, self._p, self._ps) if self.screen else self._p
 
     @cached_property
     def log_p(self) -> Node:
-        return self._above_ground(log(self._p), log(self._ps)) if self.screen else log(self._p)
+        log_p = log(self._p)  # of the levels alone, which are often the same in all columns
+        return self._above_ground(log_p, self._p, log(self._ps)) if self.screen else log_p
 
     @cached_property
     def T(self) -> Node:  # type: ignore[override]

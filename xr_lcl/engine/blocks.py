@@ -20,6 +20,7 @@ from .workspace import Workspace
 # which a program of one loop need not mind.
 _BLOCK, _BLOCK_OF_ONE_LOOP, _BLOCK_OF_COLUMNS = 2**15, 2**17, 2**16
 _BLOCK_IN_PLACE = 2**21  # short enough for Ctrl-C, and to look through for bad values
+_FEWEST_COLUMNS = 1024
 _LEAST_FOR_NUMPY = 2048  # columns, since each level costs it some hundred calls
 _WORKSPACE = 6_000_000  # bytes a thread, at most
 _PER_THREAD = 200_000  # values that are worth starting a thread for
@@ -91,7 +92,7 @@ def _block_size(program: Program, width: int) -> int:
         for k in rows
     )
     at_points = _BLOCK_OF_ONE_LOOP if len(program.steps) == 1 else _BLOCK
-    most = _BLOCK_OF_COLUMNS if width > 1 else at_points
+    most = max(_BLOCK_OF_COLUMNS, _FEWEST_COLUMNS * width) if width > 1 else at_points
     size = min(most, _WORKSPACE // (8 * max(wide, 1))) // width
     if not program.is_compiled:
         return max(size, _LEAST_FOR_NUMPY)

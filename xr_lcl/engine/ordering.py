@@ -52,7 +52,7 @@ def order(p: Block, is_series: float) -> tuple[Places, int]:
     index = np.argsort(-levels, axis=0, kind="stable")
     ordered = np.take_along_axis(levels, index, axis=0)
     rank = np.cumsum(np.r_[np.ones_like(ordered[:1]), ordered[1:] != ordered[:-1]], axis=0)
-    places = np.full(p.shape, -1, np.intp)
+    places = np.zeros(p.shape, np.intp)
     np.put_along_axis(places[1:], index, np.where(np.isnan(ordered), -1, rank), axis=0)
     return places, flags
 
