@@ -12,7 +12,7 @@ import xarray as xr
 import xr_lcl
 
 from ..helpers import python
-from .speed import best
+from .timing import best, medians
 
 _MANY = """
 import sys, time, xr_lcl
@@ -45,8 +45,10 @@ def _many(folder):
         np.array(python("-c", _MANY, *names[:n], cwd=folder).stdout.split(), float)
         for n in (100, 1000)
     )
-    yield "`derive` on 1,000 files against 100: time", f"{many[0] / few[0]:.1f}× ({many[0]:.0f} s)"
-    yield "The same: peak memory", f"{many[1] / few[1]:.2f}× ({many[1]:.2f} GB)"
+    yield "`derive` on 1,000 files: time", many[0], "s"
+    yield "That against 100 files", many[0] / few[0], "×"
+    yield "The same: peak memory", many[1], "GB"
+    yield "That against 100 files", many[1] / few[1], "×"
 
 
 def _table(folder):
@@ -57,10 +59,8 @@ def _table(folder):
     ours, theirs = (
         best(lambda read=read: read(file), 5) for read in (xr_lcl.open_dataset, pd.read_csv)
     )
-    yield (
-        "A table of a million rows, against `pandas.read_csv`",
-        f"{ours / theirs:.2f}× ({ours:.2f} s)",
-    )
+    yield "A table of a million rows", ours, "s"
+    yield "That against `pandas.read_csv`", ours / theirs, "×"
 
 
 def _workers(folder):
@@ -82,14 +82,15 @@ def _workers(folder):
         line = f"derive *.nc -o out.zarr --fields lcl --overwrite --workers {count}"
         python("-m", "xr_lcl", *line.split(), cwd=folder)
         took.append(time.perf_counter() - start)
-    yield (
-        "Compressed netCDF to Zarr: `--workers 2` against 1",
-        f"{took[0] / took[1]:.2f}× as fast ({took[0]:.0f} s with one)",
-    )
+    yield "Compressed netCDF to Zarr, with `--workers 1`", took[0], "s"
+    yield "`--workers 2` is faster by", took[0] / took[1], "×"
+
+
+def _rows(run):
+    for measure in (_table, _many, _workers):
+        with tempfile.TemporaryDirectory() as folder:
+            yield from measure(Path(folder))
 
 
 def table():
-    yield from ("| Measure | Result |", "|---|--:|")
-    for measure in (_table, _many, _workers):
-        with tempfile.TemporaryDirectory() as folder:
-            yield from (f"| {what} | {result} |" for what, result in measure(Path(folder)))
+    return medians(_rows, 3)

@@ -8,7 +8,8 @@ import dask
 import numpy as np
 
 from ..helpers import python
-from .speed import POINTS, best, columns, one_core, surface_air
+from .speed import POINTS, RUNS, columns, surface_air
+from .timing import best, medians, one_core
 
 _FIRST_SMALL = """
 from time import perf_counter as now
@@ -57,8 +58,7 @@ def _two_threads(points):
     return one / two
 
 
-def _rows():
-    """What was measured, its value and its unit."""
+def _rows(run):
     for millions in (2, 16):
         ratio = _two_threads(millions * 10**6)
         yield f"LCL: two dask threads against one, {millions} million points", ratio, "×"
@@ -100,8 +100,8 @@ def _rows():
             " s",
         )
 
-    # Timed once, since a second run would find the words already read.
-    attrs = [{"units": "K", "long_name": f"Temperature of layer {k}"} for k in range(997)]
+    # With words that no earlier run has read.
+    attrs = [{"units": "K", "long_name": f"Temperature of layer {run}{k:03}"} for k in range(997)]
     wide = surface_air(4).assign({f"v{k}": ("point", np.zeros(4), a) for k, a in enumerate(attrs)})
     took = timeit.timeit(lambda: wide.moist.sources, number=1)
     yield "Discovery among 1,000 variables", 1000 * took, " ms"
@@ -112,8 +112,8 @@ def _rows():
             "PYTHONDONTWRITEBYTECODE": "",
             "PYTHONPYCACHEPREFIX": cache,
         }
-        runs = [python("-c", _FIRST_SMALL, env=env).stdout.split() for _ in range(6)]
-        ours, floor, sonde = np.median(np.array(runs[1:], float), axis=0)
+        python("-c", _FIRST_SMALL, env=env)  # for Python's own cache, which pip fills
+        ours, floor, sonde = map(float, python("-c", _FIRST_SMALL, env=env).stdout.split())
         yield (
             "Import, three fields of the sample and one `convection()`, against `import xarray`",
             ours,
@@ -138,5 +138,4 @@ def _rows():
 
 
 def table():
-    yield from ("| Measure | Result |", "|---|--:|")
-    yield from (f"| {what} | {value:.3g}{unit} |" for what, value, unit in _rows())
+    return medians(_rows, RUNS)

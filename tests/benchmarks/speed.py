@@ -1,9 +1,7 @@
 """Time and error of each field beside its peers, on one core."""
 
-import contextlib
 import functools
 import itertools
-import os
 import re
 import sys
 import time
@@ -25,30 +23,10 @@ from .. import oracle
 from ..ascents import Ascents
 from ..helpers import AVX2, python
 from .peers import Sharplib, lifter
+from .timing import one_core, spread
 
 POINTS, RUNS = 2_000_000, 5
 CHECKED = 300  # points that the independent answer is worked out for
-
-
-@contextlib.contextmanager
-def one_core():
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
-
-
-def best(function, repeats=9):
-    """The shortest of several runs, after one that compiles and warms up."""
-    function()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def surface_air(count=POINTS, dtype="float64"):
@@ -139,11 +117,6 @@ def _nanoseconds(function):
     return (time.perf_counter() - start) / count * 1e9
 
 
-def _spread(values):
-    low, middle, high = (float(f"{x:.3g}") for x in np.quantile(values, [0, 0.5, 1]))
-    return f"{middle:g} ({low:g} to {high:g})"
-
-
 def _error(function, truth, unit, convert=None):
     values = np.asarray(function())  # which also compiles, and warms up
     found = convert(values) if convert else values[:CHECKED]
@@ -160,8 +133,8 @@ def _rows(only):
             mine, other = np.transpose(
                 [(_nanoseconds(ours), _nanoseconds(theirs)) for _ in range(RUNS)]
             )
-            own = "| | " if k else f"{name} | {_spread(mine)} | {errors[0]} "
-            yield f"| {own}| {who} | {errors[1]} | {_spread(other / mine)} |"
+            own = "| | " if k else f"{name} | {spread(mine)} | {errors[0]} "
+            yield f"| {own}| {who} | {errors[1]} | {spread(other / mine)} |"
 
 
 def table():
