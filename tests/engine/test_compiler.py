@@ -13,6 +13,7 @@ import pytest
 import xr_lcl
 from xr_lcl.air import Result, field
 from xr_lcl.air.declare import FIELDS
+from xr_lcl.compiler.machine import Target
 from xr_lcl.physics.marks import formula
 
 from .. import oracle
@@ -54,6 +55,14 @@ for (wiring, _), kernel in xr_lcl.engine.loops._kernels.items():
     loops = list(map(json.loads, found.splitlines()))
     assert len(loops) > 15
     assert [loop for loop in loops if loop[1:] != [[], ["ymm"]]] == []
+
+
+@pytest.mark.parametrize(
+    ("features", "bits"),
+    [("+avx2,+fma", 256), ("+avx,+avx512f", 512), ("+avx,+avx512f,-avx512f", 256), ("", 128)],
+)
+def test_vectors_are_as_wide_as_the_features_allow(features, bits):
+    assert Target("", "x86_64-unknown-linux-gnu", "any", features).registers.bits == bits
 
 
 def test_a_processor_with_no_extensions(run):

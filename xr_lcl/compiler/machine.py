@@ -25,8 +25,8 @@ class Target(NamedTuple):
 
     @property
     def registers(self) -> Registers:
-        features = self.features.split(",")
-        bits = 512 if "+avx512f" in features else 256 if "+avx" in features else 128
+        has = {each[1:]: each[:1] == "+" for each in self.features.split(",")}  # the last counts
+        bits = 512 if has.get("avx512f") else 256 if has.get("avx") or has.get("avx2") else 128
         return Registers(bits, 16 if bits < 512 and self.triple.startswith("x86") else 32)
 
 
