@@ -106,5 +106,10 @@ def draw(lcl: xr.DataArray, places: list[xr.DataArray], note: str) -> None:
 if __name__ == "__main__":
     try:
         main(*sys.argv[1:])
-    except (OSError, ValueError, TypeError) as error:  # xr_lcl.InputError is a ValueError
+    except (
+        OSError,
+        ValueError,
+        TypeError,
+        ImportError,
+    ) as error:  # xr_lcl.InputError is a ValueError
         sys.exit(str(error))

@@ -56,6 +56,8 @@ def test_generated_tables_are_current(page):
     ],
 )
 def test_quickstart(file, tmp_path):
+    if file == "tables/igra.txt":  # a sounding gets a skew-T
+        pytest.importorskip("metpy")
     done = python(ROOT / "examples/quickstart.py", *([path(file)] if file else []), cwd=tmp_path)
     assert "lifting condensation level above the parcel: " in done.stdout
     assert plt.imread(tmp_path / "lcl.png").std() > 0.1
