@@ -237,3 +237,10 @@ def test_the_common_units_are_pints_own(monkeypatch):
     monkeypatch.setattr(registries, "COMMON_SYMBOLS", frozenset())
     np.testing.assert_allclose(quick, read(), rtol=1e-15)
     assert np.isfinite(quick).sum() > 60
+
+
+def test_threads_may_each_have_built_a_registry(monkeypatch):
+    monkeypatch.setattr(registries, "_common", registries._common.__wrapped__)
+    read = units._conversion.__wrapped__
+    close(read("degC", units.TEMPERATURE), (1, 273.15), 1e-12)
+    close(read("g/kg", units.MASS_RATIO), (1e-3, 0), 1e-15)

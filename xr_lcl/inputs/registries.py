@@ -32,6 +32,7 @@ COMMON_SYMBOLS = frozenset(
 
 
 def registry_for(symbols: Iterable[str]) -> "pint.UnitRegistry[float]":
+    """Ask once for a calculation: threads that start together may each build their own."""
     return _common() if COMMON_SYMBOLS.issuperset(symbols) else _whole()
 
 

@@ -162,7 +162,8 @@ def _conversion(text: str, measure: Measure) -> tuple[float, float] | None:
         if unit := _BY_SCALE.get(match["scale"]):
             if match["delta"] and measure == TEMPERATURE:
                 return None
-            zero, one = (registry_for([unit]).Quantity(x, unit) for x in (0.0, 1.0))
+            registry = registry_for([unit])
+            zero, one = (registry.Quantity(x, unit) for x in (0.0, 1.0))
             offset = zero.to("kelvin").magnitude if measure == TEMPERATURE else 0.0
             return (one - zero).to("kelvin").magnitude * float(match["step"] or 1), offset
     # Capitals are tried as written first, since MPa is not mPa; then as shouting, as in G/KG.
